@@ -1,0 +1,60 @@
+"""The error for bad input, and the checks of plain arguments."""
+
+import difflib
+import inspect
+import numbers
+import warnings
+from collections.abc import Collection, Iterable
+from typing import Any
+
+
+class InputError(ValueError):
+    """The data or an argument cannot be analysed. The message names the cause and the remedy.
+
+    Examples
+    --------
+    >>> import geoclust as gc
+    >>> try:
+    ...     gc.scan(gc.datasets.new_york(), "cases", population="population", alpha=5)
+    ... except gc.InputError as error:
+    ...     print(error)
+    alpha must be a fraction between 0 and 1, such as 0.05; got 5.
+    """
+
+    __module__ = "geoclust"
+
+
+def warn(message: str) -> None:
+    """Issue a warning that points at the user's own line."""
+    frame, level = inspect.currentframe(), 1
+    while frame is not None and frame.f_globals.get("__name__", "").partition(".")[0] == "geoclust":
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, UserWarning, stacklevel=level)
+
+
+def suggestion(word: Any, known: Iterable[Any]) -> str:
+    """Return a sentence that offers the names nearest to `word`, or else lists the first few."""
+    names = list(known)
+    by_text = {str(name).strip().lower(): name for name in names}
+    close = difflib.get_close_matches(str(word).strip().lower(), by_text)
+    if close:
+        return f"Did you mean {' or '.join(repr(by_text[text]) for text in close)}?"
+    return f"Choose from {', '.join(map(repr, names[:15]))}{', ...' if len(names) > 15 else '.'}"
+
+
+def check_choice(name: str, value: Any, choices: Collection[str]) -> None:
+    """Require `value` to be one of the words in `choices`."""
+    if not isinstance(value, str) or value not in choices:
+        raise InputError(f"{name} must be one of {', '.join(map(repr, choices))}; got {value!r}.")
+
+
+def is_number(value: Any) -> bool:
+    """Tell whether `value` is a real number other than True and False."""
+    return isinstance(value, numbers.Real) and not isinstance(value, bool)
+
+
+def whole_number(name: str, value: Any, minimum: int) -> int:
+    """Return `value` as an int, requiring it to be whole and at least `minimum`."""
+    if not (is_number(value) and minimum <= value < float("inf") and value == int(value)):
+        raise InputError(f"{name} must be a whole number, {minimum} or more; got {value!r}.")
+    return int(value)

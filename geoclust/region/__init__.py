@@ -1,0 +1,1 @@
+"""From a GeoDataFrame to checked arrays, and back. Input is checked here and nowhere else."""

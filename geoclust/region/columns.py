@@ -1,0 +1,125 @@
+"""Read a column name, a Series or an array as float64, one value a row."""
+
+import re
+from collections.abc import Hashable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .._arrays import Bools, Floats
+from .._checks import InputError, suggestion
+
+# "1,234", "1 234" or "1.234,5": a number, but which one depends on who typed it.
+_SEPARATED_NUMBER = re.compile(r"[+-]?\d+([\s,.'’_]\d+)+|[+-]?,\d+")
+
+
+@dataclass(frozen=True)
+class Column:
+    """Numbers from the user, with what to call them in a message."""
+
+    name: str
+    values: Floats  # NaN where a value is missing or suppressed
+    given: pd.Series  # as the user wrote them
+
+    def reject(self, bad: Bools, problem: str, remedy: str) -> None:
+        """Raise an error that quotes the first bad rows, if there are any."""
+        reject_rows(self.given.index, bad, f"{self.name} {problem}", remedy, self.given)
+
+
+def reject_rows(
+    index: pd.Index, bad: Bools, problem: str, remedy: str, shown: pd.Series | None = None
+) -> None:
+    """Raise an error that names the first few rows where `bad` holds, if there are any."""
+    rows = np.flatnonzero(bad)
+    if not len(rows):
+        return
+    labels = [repr(label) for label in index[rows[:5]].tolist()]
+    if shown is not None:
+        values = shown.iloc[rows[:5]].tolist()
+        labels = [f"{label} ({value!r})" for label, value in zip(labels, values, strict=True)]
+    more = f" and {len(rows) - 5:,} more" if len(rows) > 5 else ""
+    raise InputError(f"{problem} in row{'s' if len(rows) > 1 else ''} {', '.join(labels)}{more}. {remedy}")
+
+
+def require_unique(index: pd.Index, purpose: str) -> None:
+    """Require labels that each name one row."""
+    reject_rows(
+        index,
+        index.duplicated(),
+        f"{purpose} needs a unique index, but labels repeat",
+        "Call reset_index() first, or set an index of identifiers.",
+    )
+
+
+def select(frame: pd.DataFrame, value: Any, argument: str) -> tuple[str, pd.Series]:
+    """Return a name for `value`, and `value` as a Series on the frame's index."""
+    if isinstance(value, pd.Series):
+        return f"The {argument} Series", _align(value, frame.index, argument)
+    if isinstance(value, Hashable) and value in frame.columns:
+        column = frame[value]
+        if isinstance(column, pd.DataFrame):
+            raise InputError(f"{argument}={value!r} names {column.shape[1]} columns. Rename all but one.")
+        return f"Column {value!r}", column
+    if not pd.api.types.is_list_like(value):
+        raise InputError(f"{argument}={value!r} is not a column. {suggestion(value, frame.columns)}")
+    if isinstance(value, dict | set) or getattr(value, "shape", (len(value),)) != (len(frame),):
+        raise InputError(
+            f"{argument} must be a column name, a Series, or a flat array with one value for each of the "
+            f"{len(frame)} rows; got a {type(value).__name__} of length {len(value)}."
+        )
+    if isinstance(value, np.ma.MaskedArray):
+        value = value.astype(object).filled(np.nan)
+    return f"The {argument} array", pd.Series(value).set_axis(frame.index)
+
+
+def _align(series: pd.Series, index: pd.Index, argument: str) -> pd.Series:
+    if series.index.equals(index):
+        return series
+    purpose = f"Matching the {argument} Series to the map's rows"
+    require_unique(index, purpose)
+    require_unique(series.index, purpose)
+    positions = series.index.to_flat_index().get_indexer(index.to_flat_index())
+    if (positions < 0).all():
+        raise InputError(
+            f"The {argument} Series shares no index label with the map. Give it the map's index, "
+            "or pass its .to_numpy() to match by position."
+        )
+    return series.reset_index(drop=True).reindex(positions).set_axis(index)
+
+
+def read_numbers(frame: pd.DataFrame, value: Any, argument: str) -> Column:
+    """Read non-negative, finite numbers. Blanks and suppressed counts become NaN."""
+    name, given = select(frame, value, argument)
+    kind = given.dtype.kind
+    if kind in "mMc" or given.dtype.name == "geometry":
+        raise InputError(f"{name} holds {given.dtype} values. Give {argument} as numbers.")
+    if kind in "biuf":
+        values = given.astype("float64").to_numpy(copy=True)
+    else:
+        items = given.astype(object).tolist()
+        values = np.array([_number(item) for item in items], dtype=float)
+        separated = np.isnan(values)
+        separated[separated] = [
+            bool(_SEPARATED_NUMBER.fullmatch(str(items[row]).strip())) for row in np.flatnonzero(separated)
+        ]
+        Column(name, values, given).reject(
+            separated,
+            "has numbers with thousands separators or decimal commas",
+            "Convert them first, for example with the thousands= and decimal= of pandas.read_csv.",
+        )
+    column = Column(name, values, given)
+    column.reject(
+        np.isinf(values) | (values < 0),
+        "is negative or infinite",
+        'Correct the values. If they are codes for "unknown", set them to NaN and pass missing="drop".',
+    )
+    return column
+
+
+def _number(item: Any) -> float:
+    try:
+        return np.nan if isinstance(item, str) and "_" in item else float(item)
+    except (TypeError, ValueError):
+        return np.nan

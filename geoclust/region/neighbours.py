@@ -1,0 +1,92 @@
+"""The public functions on a map's geometry: `voronoi` and `contiguity`."""
+
+from typing import TYPE_CHECKING, Any
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import shapely
+
+from . import dateline
+from .columns import require_unique
+from .output import on_input_rows
+from .reading import read_region
+
+if TYPE_CHECKING:
+    from libpysal.graph import Graph
+
+
+def voronoi(gdf: gpd.GeoDataFrame | gpd.GeoSeries, *, boundary: Any = None, centers: Any = None) -> gpd.GeoSeries:
+    """Return each row's Voronoi tile: the part of the study area that is nearest to its centre.
+
+    Parameters
+    ----------
+    gdf : GeoDataFrame or GeoSeries
+        Points, or polygons, whose centroids are used. Rows with the same centre get the same tile.
+    boundary : polygon, GeoSeries or GeoDataFrame, optional
+        The study area that clips the tiles. By default the convex hull of the centres or, where they lie
+        on a line, a strip along it.
+    centers : column name or GeoSeries, optional
+        Points to use in place of the centroids.
+
+    Returns
+    -------
+    GeoSeries
+        On the input's index and in its CRS.
+
+    Examples
+    --------
+    >>> import geopandas, geoclust as gc
+    >>> corners = geopandas.GeoSeries.from_xy([0, 4, 0, 4], [0, 0, 2, 2])
+    >>> gc.voronoi(corners).area.tolist()
+    [2.0, 2.0, 2.0, 2.0]
+    """
+    region = read_region(gdf, {}, centers=centers, boundary=boundary)
+    tiles = region.tiling.shapes(np.arange(region.n_cells))[region.cell]
+    return gpd.GeoSeries(on_input_rows(region, tiles), index=gdf.index, crs=gdf.crs)
+
+
+def contiguity(gdf: gpd.GeoDataFrame | gpd.GeoSeries, *, boundary: Any = None) -> "Graph":
+    """Return the queen contiguity of polygons, or of the Voronoi tiles of points.
+
+    Two rows are neighbours if they touch anywhere, up to rounding, even where they share no vertex.
+    Points with the same position are neighbours, and share their tile's neighbours.
+
+    Parameters
+    ----------
+    gdf : GeoDataFrame or GeoSeries
+        A map with a unique index.
+    boundary : polygon, GeoSeries or GeoDataFrame, optional
+        The study area that clips the tiles of points; their convex hull by default.
+
+    Returns
+    -------
+    libpysal.graph.Graph
+        Binary weights on the input's index, in its order. An island has a self-loop of weight 0.
+
+    Examples
+    --------
+    >>> import geoclust as gc
+    >>> counties = gc.datasets.north_carolina().set_index("county")
+    >>> sorted(gc.contiguity(counties).neighbors["Ashe"])
+    ['Alleghany', 'Watauga', 'Wilkes']
+    """
+    region = read_region(gdf, {}, boundary=boundary)
+    require_unique(gdf.index, "contiguity")
+    shapes = on_input_rows(region, region.footprints(np.arange(len(gdf))))
+    tree = shapely.STRtree(shapes)
+    rounding = 1e-11 * np.abs(shapely.total_bounds(shapes)).max()
+    pairs = [tree.query(shapes, predicate="dwithin", distance=rounding)]
+    if region.space.period is not None:
+        around = tree.query(dateline.shift(shapes, region.space.period), "dwithin", rounding)
+        pairs += [around, around[::-1]]
+    focal, neighbour = np.unique(np.hstack(pairs), axis=1)
+    # Every shape touches itself. Only an island keeps that link, as libpysal expects.
+    keep = (focal != neighbour) | (np.bincount(focal)[focal] == 1)
+    focal, neighbour = focal[keep], neighbour[keep]
+
+    from libpysal.graph import Graph  # takes over a second
+
+    labels = gdf.index.to_flat_index()
+    links = pd.MultiIndex.from_arrays([labels[focal], labels[neighbour]], names=["focal", "neighbor"])
+    return Graph(pd.Series((focal != neighbour).astype(int), index=links, name="weight"))

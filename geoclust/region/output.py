@@ -1,0 +1,43 @@
+"""Put answers back on the user's rows."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from .region import Region
+
+
+def on_input_rows(region: Region, row_values: NDArray[Any], fill: Any = np.nan) -> NDArray[Any]:
+    """Reorder values for the region's rows like the input, with `fill` where a row was dropped."""
+    values = np.full(len(region.index), fill, dtype=row_values.dtype)
+    values[region.rows] = row_values
+    return values
+
+
+def with_columns(gdf: gpd.GeoDataFrame, columns: Mapping[str, NDArray[Any]]) -> gpd.GeoDataFrame:
+    """Return a copy of the input with new columns. An input column of the same name gains the suffix _in."""
+    taken = {str(name).lower() for name in [*gdf.columns, *columns]}
+    names = [
+        unused_name(name, "_in", taken) if isinstance(name, str) and name.lower() in columns else name
+        for name in gdf.columns
+    ]
+    result = gdf.copy()
+    if names != list(gdf.columns):
+        geometry = names[gdf.columns.get_loc(gdf.geometry.name)]
+        result = gpd.GeoDataFrame(pd.DataFrame(result).set_axis(names, axis=1), geometry=geometry)
+        result.attrs = dict(gdf.attrs)
+    for name, values in columns.items():
+        result[name] = values
+    return result
+
+
+def unused_name(name: str, suffix: str, taken: set[str]) -> str:
+    """Add `suffix` to `name` until it is not `taken` in any letter case, and take it."""
+    while name.lower() in taken:
+        name += suffix
+    taken.add(name.lower())
+    return name

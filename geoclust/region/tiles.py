@@ -1,0 +1,96 @@
+"""Voronoi tiles of the cells' centres, clipped to the study area."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import shapely
+
+from .._arrays import Bools, Floats, Geometries, Ints
+from . import dateline, sphere
+from .shapes import densify, drop_slivers
+from .space import Space
+
+
+@dataclass(frozen=True)
+class Tiling:
+    """The tiles of distinct positions, built when first needed.
+
+    They are built on a plane: the map's own, or for the sphere an equal-area one about the map's middle.
+    """
+
+    positions: Floats
+    space: Space
+    boundary: shapely.Geometry | None  # in the map's CRS; the convex hull if None
+    west: float  # where the map's longitudes begin
+
+    def outside(self) -> Bools:
+        """Tell which centres lie outside the boundary by more than rounding."""
+        # On the sphere a boundary's edges bend a little between the vertices that are projected.
+        slack = 25.0 if self.space.spherical else 1e-12 * np.abs(self._xy).max()
+        return ~shapely.dwithin(self._outline, shapely.points(self._xy), slack)
+
+    def areas(self) -> Floats:
+        """Return each tile's area; 1 for all where the centres lie on a line and so enclose none."""
+        if self.boundary is None and self._collinear:
+            return np.ones(len(self.positions))
+        return shapely.area(self._tiles)
+
+    def shapes(self, cells: Ints) -> Geometries:
+        """Return the tiles of `cells` in the map's CRS."""
+        tiles = self._tiles[cells]
+        space = self.space
+        if space.period is None:
+            return tiles
+        tiles = shapely.segmentize(tiles, 20_000)
+        tiles = shapely.transform(tiles, lambda xy: space.to_coordinates(sphere.unproject(xy, self._origin)))
+        tiles = dateline.unwrap(tiles, space.to_coordinates(self.positions[cells])[:, 0], space.period)
+        return drop_slivers(shapely.make_valid(dateline.cut(tiles, self.west, space.period)))
+
+    @cached_property
+    def _origin(self) -> Floats:
+        return sphere.to_lonlat(sphere.to_vectors(self.positions).sum(axis=0))
+
+    @cached_property
+    def _xy(self) -> Floats:
+        return sphere.project(self.positions, self._origin) if self.space.spherical else self.positions
+
+    @cached_property
+    def _hull(self) -> shapely.Geometry:
+        return shapely.convex_hull(shapely.linestrings(self._xy))
+
+    @property
+    def _collinear(self) -> bool:
+        return bool(self._hull.area <= 1e-9 * self._hull.length**2)
+
+    @cached_property
+    def _outline(self) -> shapely.Geometry:
+        if self.boundary is None and self._collinear:  # a strip as wide as the mean spacing
+            return self._hull.buffer(np.hypot(*np.ptp(self._xy, axis=0)) / (len(self._xy) - 1) / 2)
+        if self.boundary is None:
+            return self._hull
+        if not self.space.spherical:
+            return self.boundary
+        parts = shapely.transform(
+            densify(shapely.get_parts(self.boundary), self.space),
+            lambda xy: sphere.project(self.space.to_positions(xy), self._origin),
+        )
+        # The millimetre closes the seam of a boundary that was cut at the date line.
+        return shapely.union_all(shapely.buffer(shapely.make_valid(parts), 1e-3, join_style="mitre"))
+
+    @cached_property
+    def _tiles(self) -> Geometries:
+        outline = shapely.from_wkb(self._outline.wkb)  # a copy, because preparing changes it
+        shapely.prepare(outline)
+        tiles = _voronoi(self._xy, outline)
+        crossing = ~shapely.contains_properly(outline, tiles)
+        tiles[crossing] = drop_slivers(shapely.intersection(tiles[crossing], outline))
+        return tiles
+
+
+def _voronoi(xy: Floats, outline: shapely.Geometry) -> Geometries:
+    """Return the tiles in the order of their points, large enough to cover `outline`."""
+    tiles = shapely.get_parts(shapely.voronoi_polygons(shapely.linestrings(xy), extend_to=outline))
+    point, tile = shapely.STRtree(tiles).query(shapely.points(xy), predicate="within")
+    assert len(point) == len(xy)
+    return tiles[tile]

@@ -112,3 +112,7 @@ class Space:
     def along_surface(self, straight: Floats) -> Floats:
         """Turn straight-line distances between embedded points into lengths."""
         return sphere.arc(straight) if self.spherical else straight
+
+    def straight(self, length: float) -> float:
+        """Undo `along_surface`."""
+        return sphere.chord(length) if self.spherical else length

@@ -24,6 +24,11 @@ def arc(chord: Floats) -> Floats:
     return 2 * EARTH_RADIUS * np.arcsin(np.minimum(chord / (2 * EARTH_RADIUS), 1))
 
 
+def chord(length: float) -> float:
+    """Undo `arc`."""
+    return float(2 * EARTH_RADIUS * np.sin(min(length / (2 * EARTH_RADIUS), np.pi / 2)))
+
+
 def project(lonlat: Floats, origin: Floats) -> Floats:
     """Map points to Lambert's azimuthal equal-area plane about `origin` (one, or one for each point)."""
     vectors = to_vectors(lonlat)

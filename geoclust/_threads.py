@@ -1,0 +1,70 @@
+"""Run tasks side by side, in a way that can be stopped."""
+
+import os
+import threading
+from collections.abc import Callable, Iterable
+from concurrent.futures import CancelledError, Executor, ThreadPoolExecutor, wait
+from typing import Any, TypeVar
+
+from ._checks import whole_number
+
+Item = TypeVar("Item")
+Result = TypeVar("Result")
+
+_this_thread = threading.local()
+
+
+def count_workers(workers: Any) -> int:
+    """Read the `workers` argument: None and -1 mean every core that this process may use."""
+    if workers is not None and workers != -1:
+        return whole_number("workers", workers, 1)
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def checkpoint() -> None:
+    """End the calling task if nobody waits for it any more. Long tasks call this between their steps."""
+    if hasattr(_this_thread, "stop") and _this_thread.stop.is_set():
+        raise CancelledError
+
+
+def in_threads(
+    function: Callable[[Item], Result],
+    items: Iterable[Item],
+    workers: int,
+    report: Callable[[float], object] | None = None,
+) -> list[Result]:
+    """Return `function` of each item, in order. An error or Ctrl-C stops the other tasks."""
+    items = list(items)
+    if report is None and (workers == 1 or len(items) == 1):
+        return [function(item) for item in items]
+    stop = threading.Event()
+    with ThreadPoolExecutor(workers, "geoclust", setattr, (_this_thread, "stop", stop)) as pool:
+        try:
+            return on_executor(function, items, pool, report)
+        finally:
+            stop.set()
+
+
+def on_executor(
+    function: Callable[[Item], Result],
+    items: Iterable[Item],
+    executor: Executor,
+    report: Callable[[float], object] | None = None,
+) -> list[Result]:
+    """Return `function` of each item, in order. `report` gets the fraction done, in the caller's thread."""
+    futures = []
+    try:
+        for item in items:
+            futures.append(executor.submit(function, item))
+        for position, future in enumerate(futures):
+            # A wait without a timeout would hear neither Ctrl-C on Windows nor a Cancel button.
+            while not wait([future], timeout=0.1).done:
+                if report is not None:
+                    report(position / len(futures))
+            future.result()
+            if report is not None:
+                report((position + 1) / len(futures))
+        return [future.result() for future in futures]
+    finally:
+        for future in futures:
+            future.cancel()

@@ -1,0 +1,17 @@
+"""The kernels, compiled. `plain` documents each of them."""
+
+from .averages import add_weighted_ratios
+from .loops import add_by_cell, deal, max_by_cell, running_sums, window_llr
+from .maxima import raise_maxima
+
+NAME = "numba"
+
+__all__ = [
+    "add_by_cell",
+    "add_weighted_ratios",
+    "deal",
+    "max_by_cell",
+    "raise_maxima",
+    "running_sums",
+    "window_llr",
+]

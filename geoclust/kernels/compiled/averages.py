@@ -1,0 +1,73 @@
+"""Weighted sums of likelihood ratios in each replicate. These need the score of every window."""
+
+import numpy as np
+
+from ..._arrays import Floats, Ints
+from ..formulas import LARGEST_EXPONENT, TINY, qualifies
+from ..layout import BASELINE, BERNOULLI, LANES, Chains, Model
+from .elementary import exp, log
+from .jit import kernel
+
+
+@kernel
+def add_weighted_ratios(
+    chains: Chains, weights: Floats, counts: Ints, totals: Floats, shift: Floats, model: Model, sums: Floats
+) -> None:
+    """Add w exp(LLR - shift) of each window to the cells that it holds, for each set of `weights`."""
+    per_case, per_control = np.empty(LANES), np.empty(LANES)
+    for lane in range(LANES):
+        per_case[lane] = 1 / max(totals[lane], TINY)
+        per_control[lane] = 1 / max(model.size - totals[lane], TINY)
+    observed, llr, ratios = np.empty(LANES), np.empty(LANES), np.empty(LANES)
+    tails = np.empty((len(weights), LANES))
+
+    for i in range(len(chains.order)):
+        order, offsets = chains.order[i], chains.offset[i % len(chains.offset)]
+        observed[:] = 0.0
+        tails[:] = 0.0
+        for j in range(chains.lengths[i]):
+            for lane in range(LANES):
+                observed[lane] += counts[order[j], lane]
+
+        # Backwards, so that `tails` always sums the windows that hold the current cell
+        for j in range(chains.lengths[i] - 1, -1, -1):
+            weight = 0.0
+            for k in range(len(weights)):
+                weight += weights[k, i, j]
+            if weight > 0:
+                size, offset = chains.size[i, j], offsets[j]
+                rest = model.size - size
+                share = size / model.size
+                inside, outside = model.size / max(size, TINY), model.size / max(rest, TINY)
+                if model.kind == BASELINE:
+                    factor = 0.5 * (inside + outside) / model.size
+                    for lane in range(LANES):
+                        llr[lane] = factor * (observed[lane] - offset - share * totals[lane]) ** 2
+                else:
+                    for lane in range(LANES):
+                        a, b, scale = observed[lane], totals[lane] - observed[lane], per_case[lane]
+                        llr[lane] = a * log(a * scale * inside) + b * log(b * scale * outside)
+                if model.kind == BERNOULLI:
+                    for lane in range(LANES):
+                        a, b = size - observed[lane], rest - totals[lane] + observed[lane]
+                        scale = per_control[lane]
+                        llr[lane] += a * log(a * scale * inside) + b * log(b * scale * outside)
+                for lane in range(LANES):
+                    counted = qualifies(observed[lane], offset + share * totals[lane], size, model)
+                    x = (llr[lane] if counted else 0.0) - shift[lane]
+                    ratio = exp(x if x > -700.0 else -700.0)
+                    ratios[lane] = np.nan if x > LARGEST_EXPONENT else ratio
+                for k in range(len(weights)):
+                    weight = weights[k, i, j]
+                    for lane in range(LANES):
+                        tails[k, lane] += weight * ratios[lane]
+            cell = order[j]
+            for k in range(len(weights)):
+                for lane in range(LANES):
+                    sums[k, cell, lane] += tails[k, lane]
+            for lane in range(LANES):
+                observed[lane] -= counts[cell, lane]
+
+        for k in range(len(weights)):
+            for lane in range(LANES):
+                sums[k, -1, lane] += tails[k, lane]

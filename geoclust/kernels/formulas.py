@@ -1,0 +1,41 @@
+"""The evidence in one window. These take numbers or arrays alike, and numba compiles them as they are."""
+
+from typing import Any
+
+import numpy as np
+
+from .layout import BASELINE, BERNOULLI, Model
+
+TINY = 1e-100  # keeps a division finite in windows that do not count
+LARGEST_EXPONENT = 600.0  # sums of exp(LLR) are safe in double precision up to here
+
+
+def expected_cases(size: Any, offset: Any, total: Any, model: Model) -> Any:
+    """Return the cases that a window expects when the map has `total`."""
+    return offset + size * (total / model.size)
+
+
+def qualifies(observed: Any, expected: Any, size: Any, model: Model) -> Any:
+    """Tell whether a window departs from its expected count, in a direction that is looked for."""
+    rounding = 1e-10 * np.abs(expected)
+    high = model.high & (observed - expected > rounding) & (observed >= model.min_cases - 1e-9)
+    low = model.low & (expected - observed > rounding)
+    return (high | low) & (size < model.size * (1 - 1e-12))
+
+
+def log_likelihood_ratio(observed: Any, expected: Any, size: Any, total: Any, model: Model) -> Any:
+    """Return the LLR of windows that qualify."""
+    excess = observed - expected
+    if model.kind == BASELINE:
+        return 0.5 * excess**2 * (1 / size + 1 / (model.size - size))
+    llr = log_term(observed, expected, excess) + log_term(total - observed, total - expected, -excess)
+    if model.kind == BERNOULLI:  # the same again for the controls
+        outside = model.size - size - total
+        llr += log_term(size - observed, size - expected, -excess)
+        llr += log_term(outside + observed, outside + expected, excess)
+    return np.maximum(llr, 0.0)
+
+
+def log_term(observed: Any, expected: Any, excess: Any) -> Any:
+    """Return O ln(O / E), which is 0 for O = 0. Using the excess O - E keeps it exact for large counts."""
+    return observed * np.log1p(np.maximum(excess / np.maximum(expected, TINY), 2e-16 - 1))

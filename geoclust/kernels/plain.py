@@ -1,0 +1,124 @@
+"""The kernels in NumPy."""
+
+import numpy as np
+
+from .._arrays import Floats, Ints
+from . import bounds
+from .formulas import LARGEST_EXPONENT, expected_cases, log_likelihood_ratio, qualifies
+from .layout import LANES, Chains, Model, Score
+
+NAME = "numpy"
+_STEP = 4096  # windows scored at a time, so that their counts stay in the processor's cache
+
+
+def running_sums(order: Ints, values: Floats) -> Floats:
+    """Add up the cells' values along each chain."""
+    return values.take(order).cumsum(axis=1)
+
+
+def add_by_cell(order: Ints, values: Floats, sums: Floats) -> None:
+    """Add each window's value to the sums of the cells that it holds."""
+    sums += np.bincount(order[:, ::-1].ravel(), values[:, ::-1].cumsum(axis=1).ravel(), len(sums))
+
+
+def max_by_cell(order: Ints, values: Floats, maxima: Floats) -> None:
+    """Raise each cell's maximum to the values of the windows that hold it."""
+    tails = np.maximum.accumulate(values[:, ::-1], axis=1)
+    cells = order[:, ::-1]
+    higher = tails > maxima.take(cells)
+    np.maximum.at(maxima, cells[higher], tails[higher])
+
+
+def deal(bits: Ints, table: Ints, counts: Ints) -> None:
+    """Fill each row of `counts` with one case for each random word in that row of `bits`.
+
+    A word's high half picks a row of the alias `table`, whose length is a power of two. Its low 31 bits
+    choose between that row's own cell and its alias.
+    """
+    for words, row in zip(bits.view(np.int64), counts, strict=True):
+        slot = (words >> 32) & (len(table) - 1)
+        cut, alias = table.take(slot, axis=0).T
+        row[:] = np.bincount(np.where(words & 0x7FFFFFFF < cut, slot, alias), minlength=len(row))
+
+
+def surprise(llr: Floats) -> Floats:
+    """Return -ln P(χ²₁ > 2 LLR)."""
+    from scipy.special import erfcx
+
+    return llr - np.log(erfcx(np.sqrt(llr)))
+
+
+def raise_maxima(
+    chains: Chains, columns: int, counts: Ints, totals: Floats, model: Model, score: Score, best: Floats
+) -> None:
+    """Raise each replicate's `best` score by the windows in the first `columns` of the chains."""
+    offsets, penalties = (np.broadcast_to(part, chains.order.shape) for part in (chains.offset, chains.penalty))
+    cases, controls = bounds.fewest(totals, model)
+    largest = np.iinfo(counts.dtype).max
+    start = 0
+    while start < len(chains.order):
+        # Small first steps, as nothing can be skipped until every replicate has a score.
+        stop = start + max(1, (_STEP if (best > -score.least_penalty).all() else _STEP // 8) // columns)
+        part, start = np.s_[start:stop, :columns], stop
+        running = counts.take(chains.order[part], axis=0)
+        words = running.view(np.uint64)  # several counts a word: none overflows into the next
+        np.cumsum(words, axis=1, out=words)
+        running = running.reshape(-1, LANES)
+        ends, size, offset, penalty = (a[part].ravel() for a in (chains.ends, chains.size, offsets, penalties))
+
+        share = np.minimum(size / model.size, 1)
+        penalty_range = [score.least_penalty, score.most_penalty]
+        reaches = [bounds.reach(best, end, totals, model, score).min() for end in penalty_range]
+        reach = np.interp(penalty, penalty_range, reaches) if score.adjusted else reaches[0]
+        distance = np.sqrt(share * (1 - share)) * reach
+        hits = []
+        if model.high:
+            excess = bounds.least_excess(distance, bounds.room(share, cases, controls))
+            limit = np.maximum(offset + share * totals.min() + excess, model.min_cases - 1)
+            limit = np.where(ends, np.clip(np.floor(limit), -1, largest), largest).astype(counts.dtype)
+            hits.append(np.flatnonzero(running > limit[:, None]))
+        if model.low:
+            excess = bounds.least_excess(distance, bounds.room(share, controls, cases))
+            limit = np.ceil(offset + share * totals.max() - excess)
+            limit = np.where(ends, np.clip(limit - 1, -1, largest), -1).astype(counts.dtype)
+            hits.append(np.flatnonzero(running <= limit[:, None]))
+
+        window, lane = np.divmod(np.concatenate(hits), LANES)
+        llr = _llr(running[window, lane].astype(float), size[window], offset[window], totals[lane], model)
+        values = surprise(llr) - penalty[window] if score.adjusted else llr
+        higher = values > best[lane]
+        np.maximum.at(best, lane[higher], values[higher])
+
+
+def add_weighted_ratios(
+    chains: Chains, weights: Floats, counts: Ints, totals: Floats, shift: Floats, model: Model, sums: Floats
+) -> None:
+    """Add w exp(LLR - shift) of each window to the cells that it holds, for each set of `weights`.
+
+    `sums` is sets x (cells + 1) x LANES: its last row gets every window. It is not finite after an overflow.
+    """
+    offsets = np.broadcast_to(chains.offset, chains.order.shape)
+    for i, length in enumerate(chains.lengths):
+        order = chains.order[i, :length]
+        running = counts.take(order, axis=0)
+        words = running.view(np.uint64)
+        np.cumsum(words, axis=1, out=words)
+        llr = _llr(running, chains.size[i, :length, None], offsets[i, :length, None], totals, model) - shift
+        ratios = np.exp(np.minimum(llr, LARGEST_EXPONENT))
+        ratios[(llr > LARGEST_EXPONENT) & weights[:, i, :length].any(axis=0)[:, None]] = np.nan
+        for weight, by_cell in zip(weights[:, i, :length], sums, strict=True):
+            tails = np.cumsum((weight[:, None] * ratios)[::-1], axis=0)
+            by_cell[order[::-1]] += tails
+            by_cell[-1] += tails[-1]
+
+
+def window_llr(chains: Chains, observed: Floats, total: float, model: Model) -> Floats:
+    """Return the LLR of every window, given the cases in each. It is 0 between windows."""
+    return _llr(observed, chains.size, chains.offset, total, model) * chains.ends
+
+
+def _llr(observed: Floats | Ints, size: Floats, offset: Floats, total: Floats | float, model: Model) -> Floats:
+    expected = expected_cases(size, offset, total, model)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        llr = log_likelihood_ratio(observed, expected, size, total, model)
+    return np.where(qualifies(observed, expected, size, model), llr, 0.0)

@@ -1,0 +1,1 @@
+"""The one Monte Carlo engine: null models, seeding, batching, progress and p-values."""

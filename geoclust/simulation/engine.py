@@ -1,0 +1,77 @@
+"""Draw replicates in fixed batches, and compute a statistic of each."""
+
+import math
+import numbers
+from collections.abc import Callable
+from concurrent.futures import Executor
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from .._arrays import Floats, Ints
+from .._checks import InputError, whole_number
+from .._threads import count_workers, in_threads, on_executor
+from ..kernels.layout import LANES
+from .progress import reporting
+
+Null = Callable[[np.random.Generator], Ints]  # draws LANES x cells counts
+Statistic = Callable[[Ints], Floats]  # turns those into LANES values, or LANES rows of values
+
+
+@dataclass(frozen=True)
+class MonteCarlo:
+    """How many replicates to draw, from which seed, and where.
+
+    Each batch has its own stream, derived from the seed and the batch's number. So the replicates do not
+    depend on how the batches are shared out, and a longer run begins with those of a shorter one.
+    """
+
+    n_simulations: int
+    seed: int
+    workers: int
+    executor: Executor | None
+    progress: Any
+
+    @classmethod
+    def of(cls, n_simulations: Any, rng: Any, workers: Any, executor: Any, progress: Any) -> "MonteCarlo":
+        """Check the user's arguments."""
+        if hasattr(executor, "get_executor"):  # a Dask client
+            executor = executor.get_executor()
+        if executor is not None and not isinstance(executor, Executor):
+            raise InputError(f"executor must be a concurrent.futures.Executor; got {executor!r}.")
+        if not (progress is None or isinstance(progress, bool) or callable(progress)):
+            raise InputError(f"progress must be True, False or a function of the fraction done; got {progress!r}.")
+        n_simulations = whole_number("n_simulations", n_simulations, 0)
+        return cls(n_simulations, _seed(rng), count_workers(workers), executor, progress)
+
+    def run(self, null: Null, statistic: Statistic) -> Floats:
+        """Return the statistic of each replicate. Both functions must be picklable, for an executor."""
+        task = _Batch(null, statistic, self.seed)
+        batches = range(math.ceil(self.n_simulations / LANES))
+        with reporting(self.progress) as report:
+            if self.executor is None:
+                results = in_threads(task, batches, self.workers, report)
+            else:
+                results = on_executor(task, batches, self.executor, report)
+        return np.concatenate(results)[: self.n_simulations] if results else np.empty(0)
+
+
+@dataclass(frozen=True)
+class _Batch:
+    null: Null
+    statistic: Statistic
+    seed: int
+
+    def __call__(self, number: int) -> Floats:
+        stream = np.random.SFC64(np.random.SeedSequence(self.seed, spawn_key=(number,)))
+        return self.statistic(self.null(np.random.Generator(stream)))
+
+
+def _seed(rng: Any) -> int:
+    """Return a whole number that repeats the run. A new one has 53 bits, which JSON holds exactly."""
+    if isinstance(rng, numbers.Integral) and not isinstance(rng, bool) and int(rng) >= 0:
+        return int(rng)
+    if rng is None or isinstance(rng, np.random.Generator | np.random.SeedSequence | np.random.BitGenerator):
+        return int(np.random.default_rng(rng).integers(2**53))
+    raise InputError(f"rng must be a whole number, 0 or more, or a numpy.random.Generator; got {rng!r}.")

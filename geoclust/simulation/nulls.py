@@ -1,0 +1,97 @@
+"""The null models. Each draws a batch of replicates: LANES x cells counts."""
+
+from functools import partial
+
+import numpy as np
+
+from .._arrays import Floats, Ints
+from .._checks import warn
+from ..kernels import backend
+from ..kernels.layout import LANES
+from .alias import alias_table
+from .engine import Null
+from .gamma import fit_gamma
+
+COUNT_NULLS = ("multinomial", "poisson", "negative_binomial")
+
+
+def for_counts(name: str, observed: Floats, expected: Floats) -> Null:
+    """Return one of COUNT_NULLS."""
+    if name == "multinomial":
+        return multinomial(expected, round(round(observed.sum(), 6)))
+    if name == "negative_binomial":
+        if (prior := fit_gamma(observed, expected)) is not None:
+            return partial(_negative_binomial, expected, *prior)
+        warn(
+            "The counts vary no more than Poisson counts do, so the negative binomial null is the Poisson "
+            'null here. Pass null="poisson" to silence this.'
+        )
+    return partial(_poisson, expected)
+
+
+def multinomial(weights: Floats, total: int) -> Null:
+    """Spread `total` cases over the cells in proportion to `weights`."""
+    if total <= 20 * len(weights):  # then a draw for each case is cheaper than one for each cell
+        return partial(_deal_cases, alias_table(weights), len(weights), total)
+    return partial(_multinomial, weights, total)
+
+
+def among_subjects(subjects: Floats, total: int) -> Null:
+    """Deal `total` cases among the cells' subjects, at most one each."""
+    return partial(_among_subjects, subjects.astype(np.int64), total)
+
+
+def from_baseline(subjects: Floats, probabilities: Floats, cell: Ints) -> Null:
+    """Make each subject a case with its row's probability. `cell` is sorted, and gives each row's cell."""
+    first_rows = np.flatnonzero(np.diff(cell, prepend=-1))
+    return partial(_from_baseline, subjects.astype(np.int64), probabilities, first_rows)
+
+
+def _deal_cases(table: Ints, n_cells: int, total: int, rng: np.random.Generator) -> Ints:
+    counts = np.empty((LANES, n_cells), dtype=np.int32)
+    step = max(1, 2**17 // total)
+    for start in range(0, LANES, step):
+        rows = counts[start : start + step]
+        backend().deal(rng.bit_generator.random_raw((len(rows), total)), table, rows)
+    return counts
+
+
+def _multinomial(weights: Floats, total: int, rng: np.random.Generator) -> Ints:
+    # NumPy gives its last cell whatever rounding leaves over, so that must not be an empty one.
+    used = np.flatnonzero(weights)
+    counts = np.zeros((LANES, len(weights)), dtype=np.int32)
+    counts[:, used] = rng.multinomial(total, weights[used] / weights.sum(), size=LANES)
+    return counts
+
+
+def _poisson(expected: Floats, rng: np.random.Generator) -> Ints:
+    return rng.poisson(expected, size=(LANES, len(expected)))
+
+
+def _negative_binomial(expected: Floats, shape: float, rate: float, rng: np.random.Generator) -> Ints:
+    return rng.poisson(rng.gamma(shape, 1 / rate, size=(LANES, len(expected))) * expected)
+
+
+def _among_subjects(subjects: Ints, total: int, rng: np.random.Generator) -> Ints:
+    """Start from independent draws, then add or take away cases at random until the total is right.
+
+    Every step treats all subjects alike, so every set of `total` subjects is equally likely.
+    """
+    counts = np.zeros((LANES, len(subjects)), dtype=np.int32)
+    for row in counts:
+        if total > len(subjects):
+            row[:] = rng.binomial(subjects, total / subjects.sum())
+        lacking = total - int(row.sum(dtype=np.int64))
+        edges = np.cumsum(subjects - row if lacking > 0 else row, dtype=np.int64)
+        chosen = np.sort(rng.choice(edges[-1], abs(lacking), replace=False, shuffle=False))
+        row += np.sign(lacking) * np.bincount(edges.searchsorted(chosen, "right"), minlength=len(row))
+    return counts
+
+
+def _from_baseline(subjects: Ints, probabilities: Floats, first_rows: Ints, rng: np.random.Generator) -> Ints:
+    counts = np.empty((LANES, len(first_rows)), dtype=np.int32)
+    one_each = (subjects == 1).all()
+    for row in counts:
+        cases = rng.random(len(subjects)) < probabilities if one_each else rng.binomial(subjects, probabilities)
+        row[:] = np.add.reduceat(cases, first_rows, dtype=np.int64)
+    return counts

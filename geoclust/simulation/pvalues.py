@@ -1,0 +1,36 @@
+"""Monte Carlo p-values."""
+
+from typing import Any
+
+import numpy as np
+
+from .._arrays import Floats
+
+
+def rounding(values: Any) -> Any:
+    """Return how far below `values` a statistic on the log scale still ties with them."""
+    return 1e-9 * np.maximum(1, np.abs(values))
+
+
+def pvalues(observed: Any, replicates: Floats) -> Floats:
+    """Return (1 + replicates that are at least as large) / (1 + replicates), for each observed value.
+
+    That is NaN without replicates, and otherwise 1 for a value that is NaN.
+    """
+    if not len(replicates):
+        return np.full(np.shape(observed), np.nan)
+    p = (1 + _at_least(observed, replicates)) / (1 + len(replicates))
+    return np.where(np.isnan(observed), 1.0, p)
+
+
+def smallest_pvalue_test(observed: Floats, replicates: Floats) -> float:
+    """Return one p-value for trying several statistics, which are the columns of `replicates`."""
+    if not len(replicates):
+        return np.nan
+    everything = np.vstack([observed, replicates])
+    smallest = np.min([_at_least(column, column) for column in everything.T], axis=0)
+    return float(np.mean(smallest <= smallest[0]))
+
+
+def _at_least(values: Any, replicates: Floats) -> Any:
+    return len(replicates) - np.searchsorted(np.sort(replicates), values - rounding(values))

@@ -1,0 +1,1 @@
+"""Candidate clusters and their prior weights."""

@@ -58,3 +58,16 @@ def whole_number(name: str, value: Any, minimum: int) -> int:
     if not (is_number(value) and minimum <= value < float("inf") and value == int(value)):
         raise InputError(f"{name} must be a whole number, {minimum} or more; got {value!r}.")
     return int(value)
+
+
+def fraction(name: str, value: Any, example: float, one_allowed: bool = False) -> float:
+    """Return `value` as a float, requiring it to lie between 0 and 1."""
+    if not (is_number(value) and (0 < value < 1 or (one_allowed and value == 1))):
+        raise InputError(f"{name} must be a fraction between 0 and 1, such as {example}; got {value!r}.")
+    return float(value)
+
+
+def check_flag(name: str, value: Any) -> None:
+    """Require True or False: the text "False" would count as true."""
+    if isinstance(value, str) or value not in (True, False):
+        raise InputError(f"{name} must be True or False; got {value!r}.")

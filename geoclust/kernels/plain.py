@@ -52,7 +52,9 @@ def raise_maxima(
     chains: Chains, columns: int, counts: Ints, totals: Floats, model: Model, score: Score, best: Floats
 ) -> None:
     """Raise each replicate's `best` score by the windows in the first `columns` of the chains."""
-    offsets, penalties = (np.broadcast_to(part, chains.order.shape) for part in (chains.offset, chains.penalty))
+    offsets, penalties = (
+        np.broadcast_to(part, chains.order.shape) for part in (chains.offset, chains.penalty)
+    )
     cases, controls = bounds.fewest(totals, model)
     largest = np.iinfo(counts.dtype).max
     start = 0
@@ -60,11 +62,10 @@ def raise_maxima(
         # Small first steps, as nothing can be skipped until every replicate has a score.
         stop = start + max(1, (_STEP if (best > -score.least_penalty).all() else _STEP // 8) // columns)
         part, start = np.s_[start:stop, :columns], stop
-        running = counts.take(chains.order[part], axis=0)
-        words = running.view(np.uint64)  # several counts a word: none overflows into the next
-        np.cumsum(words, axis=1, out=words)
-        running = running.reshape(-1, LANES)
-        ends, size, offset, penalty = (a[part].ravel() for a in (chains.ends, chains.size, offsets, penalties))
+        running = _running_counts(counts, chains.order[part]).reshape(-1, LANES)
+        ends, size, offset, penalty = (
+            a[part].ravel() for a in (chains.ends, chains.size, offsets, penalties)
+        )
 
         share = np.minimum(size / model.size, 1)
         penalty_range = [score.least_penalty, score.most_penalty]
@@ -93,23 +94,20 @@ def raise_maxima(
 def add_weighted_ratios(
     chains: Chains, weights: Floats, counts: Ints, totals: Floats, shift: Floats, model: Model, sums: Floats
 ) -> None:
-    """Add w exp(LLR - shift) of each window to the cells that it holds, for each set of `weights`.
+    """Add w exp(LLR - shift) of each window to the `sums` of the cells that it holds.
 
-    `sums` is sets x (cells + 1) x LANES: its last row gets every window. It is not finite after an overflow.
+    `sums` has a row for each cell, and a last one that gets every window. An overflow leaves NaN there.
     """
     offsets = np.broadcast_to(chains.offset, chains.order.shape)
     for i, length in enumerate(chains.lengths):
-        order = chains.order[i, :length]
-        running = counts.take(order, axis=0)
-        words = running.view(np.uint64)
-        np.cumsum(words, axis=1, out=words)
+        order, weight = chains.order[i, :length], weights[i, :length, None]
+        running = _running_counts(counts, order)
         llr = _llr(running, chains.size[i, :length, None], offsets[i, :length, None], totals, model) - shift
-        ratios = np.exp(np.minimum(llr, LARGEST_EXPONENT))
-        ratios[(llr > LARGEST_EXPONENT) & weights[:, i, :length].any(axis=0)[:, None]] = np.nan
-        for weight, by_cell in zip(weights[:, i, :length], sums, strict=True):
-            tails = np.cumsum((weight[:, None] * ratios)[::-1], axis=0)
-            by_cell[order[::-1]] += tails
-            by_cell[-1] += tails[-1]
+        terms = weight * np.exp(np.minimum(llr, LARGEST_EXPONENT))
+        terms[(llr > LARGEST_EXPONENT) & (weight > 0)] = np.nan
+        tails = np.cumsum(terms[::-1], axis=0)
+        sums[order[::-1]] += tails
+        sums[-1] += tails[-1]
 
 
 def window_llr(chains: Chains, observed: Floats, total: float, model: Model) -> Floats:
@@ -117,7 +115,16 @@ def window_llr(chains: Chains, observed: Floats, total: float, model: Model) -> 
     return _llr(observed, chains.size, chains.offset, total, model) * chains.ends
 
 
-def _llr(observed: Floats | Ints, size: Floats, offset: Floats, total: Floats | float, model: Model) -> Floats:
+def _running_counts(counts: Ints, order: Ints) -> Ints:
+    running = counts.take(order, axis=0)
+    words = running.view(np.uint64)  # several counts a word: none overflows into the next
+    np.cumsum(words, axis=-2, out=words)
+    return running
+
+
+def _llr(
+    observed: Floats | Ints, size: Floats, offset: Floats, total: Floats | float, model: Model
+) -> Floats:
     expected = expected_cases(size, offset, total, model)
     with np.errstate(divide="ignore", invalid="ignore"):
         llr = log_likelihood_ratio(observed, expected, size, total, model)

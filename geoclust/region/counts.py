@@ -71,7 +71,9 @@ def bernoulli_counts(region: Region) -> Counts:
         "population= must count all subjects, cases and controls; without it each row is one subject.",
     )
     if observed.sum() == size.sum():
-        raise InputError("Every subject is a case. Add the controls: as rows with 0 cases, or to population=.")
+        raise InputError(
+            "Every subject is a case. Add the controls: as rows with 0 cases, or to population=."
+        )
     if "baseline" not in columns:
         return Counts(observed, size * (observed.sum() / size.sum()), size)
 

@@ -48,14 +48,13 @@ def mend(shapes: Geometries, period: float) -> Geometries:
     return shapes
 
 
-def join(shapes: Geometries, period: float) -> Geometries:
-    """Put the halves of a map that lies across the date line side by side, for drawing."""
+def middle(shapes: Geometries, period: float) -> float | None:
+    """Return the x at the middle of a map that lies across the date line, and None for any other map."""
     x = np.sort(shapely.get_coordinates(shapes)[:, 0])
     gaps = np.diff(x, append=x[0] + period)
     if gaps.max() <= max(gaps[-1], period / 8):
-        return shapes
-    middle = x[gaps.argmax()] + gaps.max() / 2 + period / 2
-    return unwrap(shapes, np.full(len(shapes), middle), period)
+        return None
+    return float(x[gaps.argmax()] + gaps.max() / 2 + period / 2)
 
 
 def _widths(shapes: Geometries) -> Floats:

@@ -16,7 +16,9 @@ if TYPE_CHECKING:
     from libpysal.graph import Graph
 
 
-def voronoi(gdf: gpd.GeoDataFrame | gpd.GeoSeries, *, boundary: Any = None, centers: Any = None) -> gpd.GeoSeries:
+def voronoi(
+    gdf: gpd.GeoDataFrame | gpd.GeoSeries, *, boundary: Any = None, centers: Any = None
+) -> gpd.GeoSeries:
     """Return each row's Voronoi tile: the part of the study area that is nearest to its centre.
 
     Parameters

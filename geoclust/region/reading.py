@@ -73,7 +73,9 @@ def read_region(
         None if boundary is None else _read_boundary(boundary, geometry, space),
         0.0 if space.period is None else dateline.western_edge(shapes, space.period),
     )
-    region = Region(space, gdf.index, numbers, rows[order], cell, shapes[order], areas[order], tiling)
+    region = Region(
+        space, geometry.crs, gdf.index, numbers, rows[order], cell, shapes[order], areas[order], tiling
+    )
     if boundary is not None:
         outside = np.zeros(len(gdf), dtype=bool)
         outside[region.rows] = tiling.outside()[cell]

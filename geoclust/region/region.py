@@ -6,6 +6,7 @@ from functools import cached_property
 
 import numpy as np
 import pandas as pd
+import pyproj
 import shapely
 
 from .._arrays import Bools, Floats, Geometries, Ints
@@ -23,6 +24,7 @@ class Region:
     """
 
     space: Space
+    crs: pyproj.CRS | None  # as given; the space has only its horizontal part
     index: pd.Index  # of the whole input
     columns: Mapping[str, Column]  # of the whole input, by argument
     rows: Ints  # each row's position in the input

@@ -41,7 +41,9 @@ class MonteCarlo:
         if executor is not None and not isinstance(executor, Executor):
             raise InputError(f"executor must be a concurrent.futures.Executor; got {executor!r}.")
         if not (progress is None or isinstance(progress, bool) or callable(progress)):
-            raise InputError(f"progress must be True, False or a function of the fraction done; got {progress!r}.")
+            raise InputError(
+                f"progress must be True, False or a function of the fraction done; got {progress!r}."
+            )
         n_simulations = whole_number("n_simulations", n_simulations, 0)
         return cls(n_simulations, _seed(rng), count_workers(workers), executor, progress)
 

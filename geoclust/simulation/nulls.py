@@ -92,6 +92,8 @@ def _from_baseline(subjects: Ints, probabilities: Floats, first_rows: Ints, rng:
     counts = np.empty((LANES, len(first_rows)), dtype=np.int32)
     one_each = (subjects == 1).all()
     for row in counts:
-        cases = rng.random(len(subjects)) < probabilities if one_each else rng.binomial(subjects, probabilities)
+        cases = (
+            rng.random(len(subjects)) < probabilities if one_each else rng.binomial(subjects, probabilities)
+        )
         row[:] = np.add.reduceat(cases, first_rows, dtype=np.int64)
     return counts

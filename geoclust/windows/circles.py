@@ -42,7 +42,9 @@ class Circles:
         blocks: list[Block] = []
         while len(centres):
             require_room(widths.sum())
-            tasks = first + [partial(grow, group, int(widths[group].max())) for group in _groups(centres, widths)]
+            tasks = first + [
+                partial(grow, group, int(widths[group].max())) for group in _groups(centres, widths)
+            ]
             results = in_threads(lambda task: task(), tasks, workers)
             if first:
                 first, centre_weights = [], results.pop(0)
@@ -67,7 +69,9 @@ class Circles:
         widths = np.full(len(centres), min(n_cells, int(1.15 * self.max_population * n_cells) + 8))
         if self.max_radius == math.inf:
             return widths
-        return np.minimum(widths, nearest.count_within(centres, self.max_radius * (1 + 2 * _TIE), workers) + 1)
+        return np.minimum(
+            widths, nearest.count_within(centres, self.max_radius * (1 + 2 * _TIE), workers) + 1
+        )
 
     def _centre_weights(self, region: Region) -> Floats:
         if self.prior == "uniform":

@@ -19,7 +19,9 @@ class Nearest:
     def count_within(self, centres: Ints, radius: float, workers: int) -> Ints:
         """Count the cells within `radius` of each centre."""
         straight = self._space.straight(radius)
-        return self._tree.query_ball_point(self._points[centres], straight, return_length=True, workers=workers)
+        return self._tree.query_ball_point(
+            self._points[centres], straight, return_length=True, workers=workers
+        )
 
     def find(self, centres: Ints, k: int) -> tuple[Ints, Floats]:
         """Return the `k` nearest cells to each centre, itself first, and their distances."""

@@ -13,13 +13,12 @@ from .jit import kernel
 def add_weighted_ratios(
     chains: Chains, weights: Floats, counts: Ints, totals: Floats, shift: Floats, model: Model, sums: Floats
 ) -> None:
-    """Add w exp(LLR - shift) of each window to the cells that it holds, for each set of `weights`."""
+    """Add w exp(LLR - shift) of each window to the `sums` of the cells that it holds."""
     per_case, per_control = np.empty(LANES), np.empty(LANES)
     for lane in range(LANES):
         per_case[lane] = 1 / max(totals[lane], TINY)
         per_control[lane] = 1 / max(model.size - totals[lane], TINY)
-    observed, llr, ratios = np.empty(LANES), np.empty(LANES), np.empty(LANES)
-    tails = np.empty((len(weights), LANES))
+    observed, llr, tails = np.empty(LANES), np.empty(LANES), np.empty(LANES)
 
     for i in range(len(chains.order)):
         order, offsets = chains.order[i], chains.offset[i % len(chains.offset)]
@@ -31,9 +30,7 @@ def add_weighted_ratios(
 
         # Backwards, so that `tails` always sums the windows that hold the current cell
         for j in range(chains.lengths[i] - 1, -1, -1):
-            weight = 0.0
-            for k in range(len(weights)):
-                weight += weights[k, i, j]
+            weight = weights[i, j]
             if weight > 0:
                 size, offset = chains.size[i, j], offsets[j]
                 rest = model.size - size
@@ -56,18 +53,11 @@ def add_weighted_ratios(
                     counted = qualifies(observed[lane], offset + share * totals[lane], size, model)
                     x = (llr[lane] if counted else 0.0) - shift[lane]
                     ratio = exp(x if x > -700.0 else -700.0)
-                    ratios[lane] = np.nan if x > LARGEST_EXPONENT else ratio
-                for k in range(len(weights)):
-                    weight = weights[k, i, j]
-                    for lane in range(LANES):
-                        tails[k, lane] += weight * ratios[lane]
+                    tails[lane] += np.nan if x > LARGEST_EXPONENT else weight * ratio
             cell = order[j]
-            for k in range(len(weights)):
-                for lane in range(LANES):
-                    sums[k, cell, lane] += tails[k, lane]
             for lane in range(LANES):
+                sums[cell, lane] += tails[lane]
                 observed[lane] -= counts[cell, lane]
 
-        for k in range(len(weights)):
-            for lane in range(LANES):
-                sums[k, -1, lane] += tails[k, lane]
+        for lane in range(LANES):
+            sums[-1, lane] += tails[lane]

@@ -1,0 +1,106 @@
+"""Classes and colours that suit what a column measures."""
+
+from dataclasses import dataclass, replace
+from itertools import pairwise
+from typing import Any
+
+import matplotlib as mpl
+import numpy as np
+import pandas as pd
+from matplotlib.colors import to_hex
+
+from .._arrays import Ints
+from .._checks import InputError
+
+NO_DATA = "#bdbdbd"
+_NEUTRAL = "#f2f2f2"
+_LABELS = {"high": "#d6604d", "low": "#4393c3", "not significant": _NEUTRAL}
+_TITLES = {
+    "observed": "Observed cases",
+    "expected": "Expected cases",
+    "smr": "Observed / expected",
+    "local_stat": "Local statistic",
+    "p_adj": "Adjusted p-value",
+    "prior": "Prior probability of\nlying in the cluster",
+    "posterior": "Probability of lying\nin the cluster, if there\nis exactly one",
+    "post_rr": "Posterior relative risk,\nif there is exactly\none cluster",
+    "cluster": "Cluster",
+    "label": "Rate",
+}
+
+
+@dataclass(frozen=True)
+class Classes:
+    """A legend: numbers between `breaks`, or else the `categories`."""
+
+    title: str
+    labels: list[str]
+    colours: list[str]
+    breaks: tuple[float, ...] = ()  # a class includes its upper break
+    categories: tuple[Any, ...] = ()
+
+    def of(self, values: pd.Series) -> Ints:
+        """Return each value's class, or -1 for no data."""
+        if self.categories:
+            return pd.Index(self.categories, dtype=object).get_indexer(values.astype(object))
+        numbers = values.astype(float).to_numpy()
+        return np.where(np.isnan(numbers), -1, np.searchsorted(self.breaks, numbers))
+
+    def recoloured(self, cmap: Any) -> "Classes":
+        """Return the same classes in the user's colours, if any are given."""
+        return self if cmap is None else replace(self, colours=_colours(cmap, len(self.labels), 0, 1))
+
+
+CASES_AND_CONTROLS = Classes("Subjects", ["control", "case"], ["#92c5de", "#b2182b"], breaks=(0,))
+
+
+def classify(column: Any, values: pd.Series, alpha: float) -> Classes:
+    """Choose the classes of a column."""
+    title = _TITLES.get(column, str(column))
+    if column == "smr":
+        return _ranges(title, [0.5, 0.67, 0.9, 1.1, 1.5, 2], "RdBu_r", 0.1, 0.9)
+    if column == "post_rr":  # these shrink towards 1
+        return _ranges(title, [0.67, 0.8, 0.95, 1.05, 1.25, 1.5], "RdBu_r", 0.1, 0.9)
+    if column == "p_adj":
+        return _ranges(title, sorted({0.001, 0.01, 0.05, 0.1, alpha}), "Purples", 0.95, 0.08)
+    if column == "posterior":
+        return _ranges(title, [0.01, 0.1, 0.25, 0.5, 0.75, 0.9], "YlOrBr", 0.02, 0.95)
+    if column == "label":
+        return Classes(title, list(_LABELS), list(_LABELS.values()), categories=tuple(_LABELS))
+    if column == "cluster":
+        numbers = range(1, int(values.fillna(0).max()) + 1)
+        if len(numbers) > 10:
+            return Classes(title, ["none", f"1 to {len(numbers)}"], [_NEUTRAL, _LABELS["high"]], breaks=(0,))
+        colours = [_NEUTRAL, *(to_hex(mpl.colormaps["tab10"](n - 1)) for n in numbers)]
+        return Classes(title, ["none", *map(str, numbers)], colours, categories=(0, *numbers))
+    if values.dtype.kind in "iuf":
+        return _quantiles(title, values)
+    categories = sorted(values.dropna().astype(object).unique(), key=str)
+    if not 0 < len(categories) <= 20:
+        raise InputError(f"Column {column!r} has {len(categories):,} categories, and a map can show 1 to 20.")
+    palette = mpl.colormaps["tab10" if len(categories) <= 10 else "tab20"]
+    colours = [to_hex(palette(i)) for i in range(len(categories))]
+    return Classes(title, list(map(str, categories)), colours, categories=tuple(categories))
+
+
+def _quantiles(title: str, values: pd.Series) -> Classes:
+    numbers = values.astype(float).to_numpy()
+    numbers = numbers[np.isfinite(numbers)]
+    if not len(numbers) or np.ptp(numbers) == 0:
+        return Classes(title, [f"{numbers[0]:g}" if len(numbers) else "infinite"], [_NEUTRAL])
+    quantiles = np.quantile(numbers, [0.2, 0.4, 0.6, 0.8, 0.95], method="lower")
+    # Round the breaks, as far as the spread allows, so that the legend states them exactly.
+    digits = 2 + max(0, int(np.ceil(np.log10(np.abs(numbers).max() / np.ptp(numbers)))))
+    breaks = sorted({float(f"{q:.{digits}g}") for q in quantiles if q < numbers.max()}) or [numbers.min()]
+    return _ranges(title, breaks, "YlGnBu", 0.05, 0.9)
+
+
+def _ranges(title: str, breaks: list[float], cmap: str, start: float, stop: float) -> Classes:
+    texts = [f"{value:,.10g}" for value in breaks]
+    labels = [f"≤ {texts[0]}", *(f"{low} to {high}" for low, high in pairwise(texts)), f"> {texts[-1]}"]
+    return Classes(title, labels, _colours(cmap, len(labels), start, stop), breaks=tuple(breaks))
+
+
+def _colours(cmap: Any, n: int, start: float, stop: float) -> list[str]:
+    colormap = mpl.colormaps[cmap] if isinstance(cmap, str) else cmap
+    return [to_hex(colormap(x)) for x in np.linspace(start, stop, n)]

@@ -1,0 +1,1 @@
+"""The five scan statistics, their clusters and their results."""

@@ -1,0 +1,92 @@
+"""One run: score the map, simulate, and assemble a result for each method."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+
+from .._checks import InputError, fraction, is_number
+from .._version import __version__
+from ..simulation.engine import MonteCarlo
+from ..simulation.pvalues import pvalues
+from . import tables
+from .evidence import Evidence
+from .methods import METHODS
+from .posterior import average_over_windows
+from .replicates import Statistics
+from .result import ScanResult
+from .study import Study
+
+_COLUMNS = ("cases", "population", "expected", "baseline")
+_RUN = ("n_simulations", "rng", "workers", "executor", "progress")
+
+
+def analyse(
+    names: Sequence[str], gdf: gpd.GeoDataFrame, alpha: float, **options: Any
+) -> dict[str, ScanResult]:
+    """Run the methods in `names` on the same replicates. `options` are all other arguments of `scan`."""
+    if isinstance(gdf, gpd.GeoSeries):
+        gdf = gpd.GeoDataFrame(geometry=gdf)
+    alpha = fraction("alpha", alpha, 0.05)
+    monte_carlo = MonteCarlo.of(*(options.pop(name) for name in _RUN))
+    columns = {name: options.pop(name) for name in _COLUMNS}
+    study = Study.read(gdf, columns, **options)
+    settings = {name: _plain(value) for name, value in {**columns, **options}.items()}
+    settings |= {"prior": settings["prior"] or "area", "null": study.null, "alpha": alpha}
+    settings |= {"n_simulations": monte_carlo.n_simulations, "seed": monte_carlo.seed, "version": __version__}
+
+    evidence = Evidence(study, monte_carlo.workers)
+    posterior = average_over_windows(evidence)
+    methods = {name: METHODS[name](evidence) for name in names}
+    widest = max(block.order.shape[1] for block in evidence.blocks)
+    statistics = Statistics([method.replicates for method in methods.values()], widest)
+    simulated = monte_carlo.run(study.null_model(), statistics).reshape(-1, len(methods))
+
+    results = {}
+    for (name, method), replicates in zip(methods.items(), simulated.T.copy(), strict=True):
+        replicates.flags.writeable = False
+        local = method.local()
+        statistic = posterior.log_evidence if name == "walr" else float(np.nanmax(local))
+        found = tables.find_clusters(method, replicates, alpha)
+        clusters = tables.cluster_table(evidence, found, replicates)
+        members = [evidence.cells(window) for window in found]
+        significant = list(zip(members, clusters["label"], strict=True))[
+            : (clusters["pvalue"] <= alpha).sum()
+        ]
+        results[name] = ScanResult(
+            statistic=statistic,
+            pvalue=float(pvalues(statistic, replicates)),
+            null_distribution=replicates,
+            n_windows=len(evidence.windows),
+            settings={"method": name, **settings},
+            cells=tables.cell_table(gdf, study, local, replicates, posterior, significant),
+            clusters=clusters,
+            _study=study,
+            _members=members,
+            _log_evidence=posterior.log_evidence,
+            _workers=monte_carlo.workers,
+        )
+    return results
+
+
+def read_methods(methods: Any) -> list[str]:
+    """Check the `methods` argument."""
+    if methods is None:
+        return list(METHODS)
+    names = list(methods) if pd.api.types.is_list_like(methods) else [methods]
+    if not names or not all(isinstance(name, str) and name in METHODS for name in names):
+        raise InputError(f"methods must list some of {', '.join(map(repr, METHODS))}; got {methods!r}.")
+    return list(dict.fromkeys(names))
+
+
+def _plain(value: Any) -> Any:
+    """Record an argument as JSON can hold it. Data are recorded only by their type."""
+    if isinstance(value, np.generic):
+        value = value.item()
+    return (
+        value
+        if value is None or isinstance(value, str | bool) or is_number(value)
+        else f"<{type(value).__name__}>"
+    )

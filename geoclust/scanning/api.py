@@ -1,0 +1,182 @@
+"""The public functions: `scan` and `compare_scans`."""
+
+from collections.abc import Callable, Sequence
+from concurrent.futures import Executor
+from typing import Any
+
+import geopandas as gpd
+import numpy as np
+
+from .._checks import check_choice
+from .analysis import analyse, read_methods
+from .comparison import ScanComparison
+from .methods import METHODS
+from .result import ScanResult
+
+
+def scan(
+    gdf: gpd.GeoDataFrame,
+    cases: Any,
+    *,
+    population: Any = None,
+    expected: Any = None,
+    baseline: Any = None,
+    model: str = "poisson",
+    method: str = "kulldorff",
+    direction: str = "high",
+    max_radius: float | str | None = None,
+    max_population: float = 0.5,
+    min_cases: int = 2,
+    windows: Any = None,
+    prior: Any = None,
+    centers: Any = None,
+    boundary: Any = None,
+    rescale: bool = True,
+    missing: str = "raise",
+    null: str | None = None,
+    n_simulations: int = 999,
+    alpha: float = 0.05,
+    rng: int | np.random.Generator | None = None,
+    workers: int | None = None,
+    executor: Executor | None = None,
+    progress: bool | Callable[[float], object] | None = None,
+) -> ScanResult:
+    """Test whether cases cluster anywhere on a map, and find where.
+
+    Windows of every size are tried around every cell. The evidence in them is compared with that in maps
+    simulated without a cluster, so the p-values allow for having looked everywhere. The defaults are
+    SaTScan's.
+
+    Parameters
+    ----------
+    gdf : GeoDataFrame
+        Polygons or points. It is not modified.
+    cases : column name, Series or array
+        The cases in each row. Under the Poisson model they may be fractional.
+    population : column name, Series or array, optional
+        The people at risk. Under the Bernoulli model, all subjects, cases included; one a row if omitted.
+    expected : column name, Series or array, optional
+        Expected cases, such as age-standardised ones, in place of `population`. Poisson model only.
+    baseline : column name, Series or array, optional
+        Each subject's probability of being a case, such as the fitted values of a logistic regression.
+        Bernoulli model only.
+    model : {"poisson", "bernoulli"}
+        Counts from a population, or cases and controls.
+    method : {"kulldorff", "lass", "lalrs", "walr", "walrs"}
+        The statistic. The first two take the best window, and the others average over windows.
+    direction : {"high", "low", "both"}
+        The rates to look for.
+    max_radius : float or str, optional
+        The largest radius: a number in the CRS's unit, or text such as ``"20 km"``, ``"500 m"``, ``"3 mi"``.
+    max_population : float
+        The largest share of the population, or of `expected`, in a window.
+    min_cases : int
+        The fewest cases that count as a high rate.
+    windows : None
+        The family of windows. Circles are the only one.
+    prior : "area", "uniform", column name, Series or array, optional
+        How likely each cell is to be a cluster's centre: by default, in proportion to its area. It bears on
+        `prior`, `posterior` and `post_rr`, and on the statistics of ``"walr"`` and ``"walrs"``.
+    centers : column name or GeoSeries, optional
+        Points to use in place of the polygons' centroids, such as population-weighted ones.
+    boundary : polygon, GeoSeries or GeoDataFrame, optional
+        The study area that clips the Voronoi tiles of points; their convex hull by default.
+    rescale : bool
+        Whether to report `expected` scaled to the total of cases. Either way the scan compares the inside
+        of a window with its outside.
+    missing : {"raise", "drop"}
+        What to do about rows with a missing value or geometry. Dropped rows stay in the result, with NaN.
+    null : {"multinomial", "poisson", "negative_binomial"}, optional
+        How counts are simulated: with their total fixed (the default), with it free, or with extra
+        variation between cells. The Bernoulli model has its own null.
+    n_simulations : int
+        The number of simulated maps. The smallest p-value is 1 / (n_simulations + 1); 0 skips the test.
+    alpha : float
+        The level at which a cluster counts as significant.
+    rng : int or numpy.random.Generator, optional
+        The seed. Within a release, one seed gives one result, whatever the workers or the order of rows.
+    workers : int, optional
+        Threads; all cores by default.
+    executor : concurrent.futures.Executor, optional
+        Runs the simulations in place of threads.
+    progress : bool or callable, optional
+        By default a bar appears after two seconds, in a terminal or notebook. False silences it. A callable
+        gets the fraction done, and may raise to cancel.
+
+    Returns
+    -------
+    ScanResult
+        The test, a table of clusters, and the input with per-cell answers.
+
+    Raises
+    ------
+    InputError
+        If the data or an argument cannot be analysed.
+
+    Examples
+    --------
+    >>> import geoclust as gc
+    >>> counties = gc.datasets.north_carolina().set_index("county")
+    >>> result = gc.scan(counties, "cases", population="population", max_radius="60 km", rng=1)
+    >>> result.pvalue < 0.01
+    True
+    >>> "Robeson" in result.members(1)
+    True
+    """
+    options = dict(locals())
+    check_choice("method", options.pop("method"), METHODS)
+    return analyse([method], **options)[method]
+
+
+def compare_scans(
+    gdf: gpd.GeoDataFrame,
+    cases: Any,
+    *,
+    population: Any = None,
+    expected: Any = None,
+    baseline: Any = None,
+    model: str = "poisson",
+    methods: Sequence[str] | None = None,
+    direction: str = "high",
+    max_radius: float | str | None = None,
+    max_population: float = 0.5,
+    min_cases: int = 2,
+    windows: Any = None,
+    prior: Any = None,
+    centers: Any = None,
+    boundary: Any = None,
+    rescale: bool = True,
+    missing: str = "raise",
+    null: str | None = None,
+    n_simulations: int = 999,
+    alpha: float = 0.05,
+    rng: int | np.random.Generator | None = None,
+    workers: int | None = None,
+    executor: Executor | None = None,
+    progress: bool | Callable[[float], object] | None = None,
+) -> ScanComparison:
+    """Scan with several methods on the same simulated maps, and adjust for trying them all.
+
+    Parameters
+    ----------
+    methods : list of str, optional
+        Any of ``"kulldorff"``, ``"lass"``, ``"lalrs"``, ``"walr"`` and ``"walrs"``; all five by default.
+        Every other argument is as in `scan`.
+
+    Returns
+    -------
+    ScanComparison
+        A mapping from each method to the result that `scan` gives for the same seed, with one `pvalue`.
+
+    Examples
+    --------
+    >>> import geoclust as gc
+    >>> tracts = gc.datasets.new_york()
+    >>> results = gc.compare_scans(tracts, "cases", population="population", max_radius="20 km", rng=1)
+    >>> list(results)
+    ['kulldorff', 'lass', 'lalrs', 'walr', 'walrs']
+    >>> results.pvalue < 0.05
+    True
+    """
+    options = dict(locals())
+    return ScanComparison(analyse(read_methods(options.pop("methods")), **options))

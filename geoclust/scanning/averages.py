@@ -1,0 +1,146 @@
+"""The statistics that average likelihood ratios: WALR, WALRS and LALRS."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from .._arrays import Bools, Floats, Ints
+from .._threads import in_threads
+from ..kernels import backend
+from ..kernels.formulas import LARGEST_EXPONENT
+from ..simulation.pvalues import rounding
+from .evidence import Evidence, Found
+from .ranking import Candidates, ranked
+from .replicates import AverageRatio, WeightedRatios
+
+
+class _Part(NamedTuple):
+    """What one block gives to the cells that it reaches."""
+
+    cells: Ints
+    log_sum: Floats
+    largest_llr: Floats
+
+
+@dataclass(frozen=True)
+class Average:
+    """ln(Σ w LR / denominator) for each cell, over the windows that hold it."""
+
+    evidence: Evidence
+    weights: list[Floats]
+    denominators: Floats  # 0 for a cell in no window of positive weight
+    replicates: AverageRatio
+
+    @property
+    def scores(self) -> list[Floats]:
+        """What ranks single windows."""
+        return self.evidence.llr
+
+    def local(self) -> Floats:
+        """Return each cell's statistic."""
+        return self._combine(self._parts)[0]
+
+    def clusters(self) -> Iterator[Found]:
+        """Yield the best window of the best cell, set aside the windows that overlap it, and repeat."""
+        evidence, parts = self.evidence, list(self._parts)
+        taken = np.zeros(evidence.n_cells, dtype=bool)
+        while True:
+            local, has_evidence = self._combine(parts)
+            local[~has_evidence | np.isnan(local)] = -np.inf
+            if (best := local.max()) == -np.inf:
+                return
+            tied = local >= best - rounding(best)
+            near = [b for b, part in enumerate(parts) if tied[part.cells].any()]
+            window = next(ranked(evidence, [self._best_holding(b, tied, taken) for b in near]))
+            yield window._replace(value=float(best))
+
+            cells = np.zeros(evidence.n_cells, dtype=bool)
+            cells[evidence.cells(window)] = True
+            taken |= cells
+            changed = [b for b, part in enumerate(parts) if cells[part.cells].any()]
+            for b, part in zip(
+                changed, in_threads(lambda b: self._part(b, taken), changed, evidence.workers), strict=True
+            ):
+                parts[b] = part
+
+    @cached_property
+    def _parts(self) -> list[_Part]:
+        return self.evidence.each_block(lambda b: self._part(b, np.zeros(self.evidence.n_cells, dtype=bool)))
+
+    def _part(self, b: int, taken: Bools) -> _Part:
+        order, n_cells = self.evidence.blocks[b].order, self.evidence.n_cells
+        free = self.evidence.blocks[b].ends & ~_holds(order, taken)
+        llr = np.where(free, self.evidence.llr[b], -1.0)
+        largest = np.full(n_cells, -1.0)
+        backend().max_by_cell(order, llr, largest)
+        cells = np.flatnonzero(largest >= 0)
+        return _Part(cells, _log_sums(order, self.weights[b] * free, llr, cells, n_cells), largest[cells])
+
+    def _combine(self, parts: list[_Part]) -> tuple[Floats, Bools]:
+        """Return each cell's statistic, and whether it lies in a window with an LLR above 0."""
+        log_sums, has_evidence = (
+            np.full(self.evidence.n_cells, -np.inf),
+            np.zeros(self.evidence.n_cells, bool),
+        )
+        for part in parts:
+            log_sums[part.cells] = np.logaddexp(log_sums[part.cells], part.log_sum)
+            has_evidence[part.cells] |= part.largest_llr > 0
+        return log_sums - np.log(np.where(self.denominators > 0, self.denominators, np.nan)), has_evidence
+
+    def _best_holding(self, b: int, wanted: Bools, taken: Bools) -> Candidates:
+        order = self.evidence.blocks[b].order
+        llr = np.where(_holds(order, wanted) & ~_holds(order, taken), self.evidence.llr[b], 0)
+        rows, columns = np.nonzero((llr > 0) & (llr >= llr.max() - rounding(llr.max())))
+        return np.full(len(rows), b), rows, columns, llr[rows, columns]
+
+
+def _log_sums(order: Ints, weights: Floats, llr: Floats, cells: Ints, n_cells: int) -> Floats:
+    """Return ln Σ w LR for each of `cells`, over one block's windows that hold it."""
+    with np.errstate(divide="ignore"):
+        if llr.max() < LARGEST_EXPONENT:
+            sums = np.zeros(n_cells)
+            backend().add_by_cell(order, weights * np.exp(llr), sums)
+            return np.log(sums[cells])
+        # A cell far from a huge cluster needs its own scale, so stay in logs.
+        logs = np.full(n_cells, -np.inf)
+        tails = np.logaddexp.accumulate((np.log(weights) + llr)[:, ::-1], axis=1)
+        np.logaddexp.at(logs, order[:, ::-1], tails)
+        return logs[cells]
+
+
+def _holds(order: Ints, cells: Bools) -> Bools:
+    """Tell which windows hold any of `cells`."""
+    return np.logical_or.accumulate(cells.take(order), axis=1)
+
+
+def walr(evidence: Evidence) -> Average:
+    """Sum w LR: over all windows for the test, and over a cell's windows for that cell."""
+    weights = [block.weights for block in evidence.blocks]
+    covered = evidence.sum_by_cell(weights.__getitem__) > 0
+    return Average(
+        evidence, weights, covered.astype(float), AverageRatio(_ratios(evidence, "prior", weights), None)
+    )
+
+
+def walrs(evidence: Evidence) -> Average:
+    """Take each cell's mean LR, weighted by the prior."""
+    return _mean(evidence, "prior", [block.weights for block in evidence.blocks])
+
+
+def lalrs(evidence: Evidence) -> Average:
+    """Take each cell's plain mean LR, with each distinct set of cells counted once."""
+    return _mean(evidence, "distinct", [marks.astype(float) for marks in evidence.windows.distinct()])
+
+
+def _mean(evidence: Evidence, name: str, weights: list[Floats]) -> Average:
+    denominators = evidence.sum_by_cell(weights.__getitem__)
+    return Average(
+        evidence, weights, denominators, AverageRatio(_ratios(evidence, name, weights), denominators)
+    )
+
+
+def _ratios(evidence: Evidence, name: str, weights: list[Floats]) -> WeightedRatios:
+    return WeightedRatios(name, evidence.chains, weights, evidence.study.model)

@@ -1,0 +1,111 @@
+"""The results of several methods on the same replicates."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from html import escape
+from typing import TYPE_CHECKING, Any
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+
+from .. import _text
+from ..region.output import with_columns
+from ..simulation.pvalues import smallest_pvalue_test
+from .result import ScanResult
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class ScanComparison(Mapping[str, ScanResult]):
+    """What `compare_scans` found: a mapping from each method's name to its `ScanResult`.
+
+    Examples
+    --------
+    >>> import geoclust as gc
+    >>> tracts = gc.datasets.new_york()
+    >>> results = gc.compare_scans(tracts, "cases", population="population", methods=["lass", "walr"], rng=1)
+    >>> results.pvalue >= min(result.pvalue for result in results.values())
+    True
+    """
+
+    __module__ = "geoclust"
+
+    _results: dict[str, ScanResult]
+
+    @property
+    def pvalue(self) -> float:
+        """The p-value for a cluster anywhere, adjusted for trying every method."""
+        statistics = np.array([result.statistic for result in self.values()])
+        return smallest_pvalue_test(statistics, np.column_stack([r.null_distribution for r in self.values()]))
+
+    @property
+    def cells(self) -> gpd.GeoDataFrame:
+        """The input with the answers that all methods share, and each one's ``p_adj`` under its name."""
+        shared = next(iter(self.values())).cells.drop(columns=["local_stat", "p_adj", "cluster", "label"])
+        return with_columns(shared, {name: result.cells["p_adj"].to_numpy() for name, result in self.items()})
+
+    def summary(self) -> str:
+        """Return each method's test, and the adjusted p-value.
+
+        Examples
+        --------
+        >>> import geoclust as gc
+        >>> results = gc.compare_scans(gc.datasets.new_york(), "cases", population="population", rng=1)
+        >>> "adjusted for trying 5 methods" in results.summary()
+        True
+        """
+        return _text.Report(f"{self._table().to_string(index=False)}\n\n{self._verdict()}")
+
+    def plot(self, column: Any = "p_adj", **options: Any) -> "Figure":
+        """Draw a column for each method, side by side in the same classes.
+
+        Parameters
+        ----------
+        column : str
+            Any column of the results' `cells`.
+        **options
+            As in `ScanResult.plot`, except ``ax``.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+
+        Examples
+        --------
+        >>> import geoclust as gc
+        >>> results = gc.compare_scans(gc.datasets.new_york(), "cases", population="population", rng=1)
+        >>> results.plot().savefig("methods.png")  # doctest: +SKIP
+        """
+        from ..maps.results import plot_comparison
+
+        return plot_comparison(self, column, **options)
+
+    def __getitem__(self, method: str) -> ScanResult:
+        return self._results[method]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._results)
+
+    def __len__(self) -> int:
+        return len(self._results)
+
+    def __repr__(self) -> str:
+        return f"<ScanComparison of {', '.join(self)}: adjusted p {_text.pvalue(self.pvalue)}>"
+
+    def _repr_html_(self) -> str:
+        return f"{self._table().to_html(index=False)}<p>{escape(self._verdict())}</p>"
+
+    def _table(self) -> pd.DataFrame:
+        rows = [
+            (name, f"{r.statistic:.3f}", _text.pvalue(r.pvalue), r.cells["cluster"].max())
+            for name, r in self.items()
+        ]
+        return pd.DataFrame(rows, columns=["method", "statistic", "p-value", "significant clusters"])
+
+    def _verdict(self) -> str:
+        return (
+            f"The p-value adjusted for trying {_text.count(len(self), 'method')}: {_text.pvalue(self.pvalue)}"
+        )

@@ -1,0 +1,128 @@
+"""A scan's findings in words."""
+
+import math
+from html import escape
+from typing import TYPE_CHECKING
+
+import pandas as pd
+
+from .. import _text
+from .methods import TITLES
+
+if TYPE_CHECKING:
+    from .result import ScanResult
+
+
+def summary(result: "ScanResult") -> str:
+    """Return the report as plain text."""
+    parts = [f"{_heading(result)}\n{_text.paragraph(_scope(result))}", _text.paragraph(_verdict(result))]
+    if len(result.clusters):
+        parts += [_text.paragraph(_first_cluster(result)), _table(result).to_string(index=False)]
+    return _text.Report("\n\n".join([*parts, *map(_text.paragraph, _cautions(result))]))
+
+
+def html(result: "ScanResult") -> str:
+    """Return the short form that a notebook shows."""
+    table = _table(result).to_html(index=False, escape=True) if len(result.clusters) else ""
+    return f"<p><b>{escape(_heading(result))}</b><br>{escape(_verdict(result))}</p>{table}"
+
+
+def _heading(result: "ScanResult") -> str:
+    settings = result.settings
+    rates = "high or low" if settings["direction"] == "both" else settings["direction"]
+    baseline = "" if settings["baseline"] is None else " with baseline probabilities"
+    return f"{TITLES[settings['method']]} for {rates} rates, {settings['model'].title()} model{baseline}"
+
+
+def _length(result: "ScanResult", value: float) -> str:
+    return _text.distance(value, result._study.region.space.metres is not None)
+
+
+def _scope(result: "ScanResult") -> str:
+    study = result._study
+    region, circles = study.region, study.family
+    whole = "population" if result.settings["expected"] is None else "expected cases"
+    limits = f"{circles.max_population * 100:g}% of the {whole}"
+    if circles.max_radius < math.inf:
+        limits = (
+            f"a radius of {_length(result, circles.max_radius * (region.space.metres or 1))} and {limits}"
+        )
+    text = (
+        f"{_text.count(study.counts.total, 'case')} in {_text.count(region.n_cells, 'cell')}; "
+        f"{_text.count(result.n_windows, 'circle')}, up to {limits}."
+    )
+    if len(region.rows) > region.n_cells:
+        text += f" Rows with the same centre form one cell ({len(region.rows):,} rows)."
+    if dropped := len(region.index) - len(region.rows):
+        text += f" Left out for missing values: {_text.count(dropped, 'row')}."
+    return text
+
+
+def _verdict(result: "ScanResult") -> str:
+    settings = result.settings
+    n, alpha = settings["n_simulations"], settings["alpha"]
+    if n == 0:
+        return f"No test was made, as n_simulations is 0. The statistic is {result.statistic:.3f}."
+    finding = "There is evidence" if result.pvalue <= alpha else "There is no significant evidence"
+    text = (
+        f"{finding} of a cluster at the {alpha * 100:g}% level: p = {_text.pvalue(result.pvalue)}. The "
+        f"statistic, {result.statistic:.3f}, was reached in {round(result.pvalue * (n + 1)) - 1:,} of "
+        f"{_text.count(n, 'map')} simulated without a cluster ({settings['null'].replace('_', ' ')} null, "
+        f"seed {settings['seed']})."
+    )
+    if 1 / (n + 1) > alpha:
+        text += " So few simulations can never reach that level: raise n_simulations."
+    elif result.pvalue <= alpha and not (result.cells["p_adj"] <= alpha).any():
+        text += " The evidence is spread out: the map as a whole is significant, but no single cell is."
+    return text
+
+
+def _first_cluster(result: "ScanResult") -> str:
+    first = result.clusters.iloc[0]
+    place = f"the cell at {first['center']}"
+    if first["n_cells"] > 1:
+        place = (
+            f"the {first['n_cells']:,} cells within {_length(result, first['radius'])} of {first['center']}"
+        )
+    risk = ""
+    if math.isfinite(first["rel_risk"]):
+        risk = f", a rate {first['rel_risk']:.2f} times that of the rest of the map"
+    return (
+        f"The most likely cluster is {place}: {_text.count(first['observed'], 'case')} against "
+        f"{_text.number(first['expected'])} expected{risk}."
+    )
+
+
+def _table(result: "ScanResult") -> pd.DataFrame:
+    clusters = result.clusters
+    marks = [" *" if p <= result.settings["alpha"] else "  " for p in clusters["pvalue"]]
+    return pd.DataFrame(
+        {
+            "cluster": clusters.index,
+            "rate": clusters["label"],
+            "centre": [str(label) for label in clusters["center"]],
+            "radius": [_length(result, radius) for radius in clusters["radius"]],
+            "cells": clusters["n_cells"],
+            "observed": clusters["observed"].map(_text.number),
+            "expected": clusters["expected"].map(_text.number),
+            "rel. risk": clusters["rel_risk"].map("{:.2f}".format),
+            "LLR": clusters["llr"].map("{:.2f}".format),
+            "p-value": [_text.pvalue(p) + mark for p, mark in zip(clusters["pvalue"], marks, strict=True)],
+        }
+    )
+
+
+def _cautions(result: "ScanResult") -> list[str]:
+    if not len(result.clusters):
+        return ["No window departs from its expected count in the direction looked for."]
+    cautions = []
+    if (result.clusters["pvalue"] <= result.settings["alpha"]).any():
+        cautions.append(
+            "* Significant, allowing for all the windows tried. A cluster's edge is uncertain, not every "
+            "cell in it need have an unusual rate, and its relative risk tends to be overstated."
+        )
+    cautions.append(
+        "The column posterior gives each cell's probability of lying in the cluster, assuming that there is "
+        "exactly one. It is no evidence that there is one."
+    )
+    return cautions

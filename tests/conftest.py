@@ -1,0 +1,39 @@
+import hashlib
+import os
+import tempfile
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+ROOT = Path(__file__).parent.parent
+
+# numba notices a change only in a kernel's own file, not in the formulas that it calls.
+_sources = b"".join(path.read_bytes() for path in sorted((ROOT / "geoclust" / "kernels").rglob("*.py")))
+_cache = Path(tempfile.gettempdir(), f"geoclust-kernels-{hashlib.sha256(_sources).hexdigest()[:12]}")
+os.environ.setdefault("NUMBA_CACHE_DIR", str(_cache))
+os.environ["MPLBACKEND"] = "agg"
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    deadline=None,
+    database=None,
+    max_examples=40,
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def shared():
+    folder = ROOT.parent / "shared" / "data"
+    if not folder.is_dir():
+        pytest.skip("the reference data are not in ../shared/data")
+    return folder
+
+
+@pytest.fixture(params=["numba", "numpy"])
+def backend(request, monkeypatch):
+    monkeypatch.setenv("GEOCLUST_BACKEND", request.param)
+    return request.param

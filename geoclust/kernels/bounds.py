@@ -2,8 +2,8 @@
 
 A window with a share e of the map has the variance e (1 - e) S, where S is the map's `variance`. Its LLR is
 near z² / 2 when its count is z standard deviations away. That overstates every term O ln(O / E) whose count
-rises. A term whose count falls, from an expectation called the `room`, is understated by a factor that grows
-to 2 as the room is used up, and `least_excess` allows for it. So a window that these bounds skip cannot hold
+rises. A term whose count falls, from an expectation called the room, is understated by a factor that grows
+to 2 as the room is used up, and `safe_spread` makes up for it. So a window that these bounds skip cannot hold
 the maximum, and no replicate needs redoing.
 
 Like `formulas`, these take numbers or arrays alike.
@@ -13,7 +13,6 @@ from typing import Any
 
 import numpy as np
 
-from .formulas import TINY
 from .layout import BASELINE, BERNOULLI, Model, Score
 
 
@@ -34,18 +33,20 @@ def reach(best: Any, penalty: float, total: Any, model: Model, score: Score) -> 
     return np.sqrt(np.maximum(squared, 0.0) * variance(total, model)) * (1 - 1e-5)
 
 
-def fewest(totals: Any, model: Model) -> tuple[float, float]:
+def fewest(least_total: float, most_total: float, model: Model) -> tuple[Any, Any]:
     """Return the fewest cases, and the fewest controls, in any replicate: plenty where they set no limit."""
     plenty = 1e30
-    cases = plenty if model.kind == BASELINE else totals.min()
-    return cases, model.size - totals.max() if model.kind == BERNOULLI else plenty
+    cases = plenty if model.kind == BASELINE else least_total
+    return np.float32(cases), np.float32(model.size - most_total if model.kind == BERNOULLI else plenty)
 
 
-def room(share: Any, rising: float, falling: float) -> Any:
-    """Return the smaller of the expected counts that fall when the window gains one kind of subject."""
-    return np.maximum(np.minimum((1 - share) * rising, share * falling), TINY)
+def safe_spread(share: Any, rest: Any, utmost: Any, cases: Any, controls: Any, model: Model) -> Any:
+    """Return a factor that turns any reach up to `utmost` into a lower bound on |observed - expected|.
 
-
-def least_excess(distance: Any, room: Any) -> Any:
-    """Return a lower bound on the excess of cases, given `distance`: z standard deviations."""
-    return distance * np.maximum(0.707, 1 - 0.21 * distance / room)
+    It is the standard deviation √(e (1 - e)), lessened for the terms that fall. Single precision will do.
+    """
+    spread = np.sqrt(share * rest)
+    above, below = np.minimum(rest * cases, share * controls), np.minimum(share * cases, rest * controls)
+    room = np.minimum(above if model.high else below, below if model.low else above)
+    used = spread * utmost / np.maximum(room, np.float32(1e-20))
+    return spread * np.maximum(np.float32(0.707), np.float32(1) - np.float32(0.21) * used)

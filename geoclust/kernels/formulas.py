@@ -1,4 +1,4 @@
-"""The evidence in one window. These take numbers or arrays alike, and numba compiles them as they are."""
+"""The formulas that both back ends use. They take numbers or arrays alike, and numba compiles them as they are."""
 
 from typing import Any
 
@@ -39,3 +39,30 @@ def log_likelihood_ratio(observed: Any, expected: Any, size: Any, total: Any, mo
 def log_term(observed: Any, expected: Any, excess: Any) -> Any:
     """Return O ln(O / E), which is 0 for O = 0. Using the excess O - E keeps it exact for large counts."""
     return observed * np.log1p(np.maximum(excess / np.maximum(expected, TINY), 2e-16 - 1))
+
+
+def rate_excesses(observed: Any, expected: Any, llr: Any, total: float) -> tuple[Any, Any]:
+    """Return the rates inside and outside a window, relative to the overall rate, less 1."""
+    # A baseline that fits badly can expect under 0 cases. Such a window has no relative rate.
+    excess = (observed - expected) * ((llr > 0) & (expected > 0) & (expected < total))
+    return excess / np.maximum(expected, TINY), -excess / np.maximum(total - expected, TINY)
+
+
+def random_word(counter: Any) -> Any:
+    """Return word number `counter` of Steele, Lea and Flood's generator SplitMix64."""
+    word = counter * np.uint64(0x9E3779B97F4A7C15)
+    word = (word ^ (word >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+    word = (word ^ (word >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+    return word ^ (word >> np.uint64(31))
+
+
+def entropy_table(totals: Any) -> Any:
+    """Tabulate O ln(O / T) + (T - O) ln((T - O) / T), the part of the LLR that all windows share.
+
+    The table is empty where the replicates differ in their total T, or where it would be huge.
+    """
+    if np.ptp(totals) > 0 or totals[0] > 2**20:
+        return np.empty(0)
+    counts = np.arange(totals[0] + 1)
+    terms = counts * np.log(np.maximum(counts, 1) / max(totals[0], 1))
+    return terms + terms[::-1]

@@ -45,8 +45,8 @@ class Score(NamedTuple):
 
 
 def pack(counts: Ints, most: int) -> Ints:
-    """Copy cells x LANES counts to the narrowest integers that hold `most`, aligned to cache lines."""
-    dtype = np.dtype(np.int16 if most < 2**15 else np.int32)
+    """Copy cells x LANES counts to the narrowest integers that reach above `most`, aligned to cache lines."""
+    dtype = np.dtype(np.int16 if most < 2**15 - 1 else np.int32)
     n_bytes = counts.size * dtype.itemsize
     memory = np.empty(n_bytes + 64, dtype=np.uint8)
     start = -memory.ctypes.data % 64

@@ -4,7 +4,14 @@ import numpy as np
 
 from .._arrays import Floats, Ints
 from . import bounds
-from .formulas import LARGEST_EXPONENT, expected_cases, log_likelihood_ratio, qualifies
+from .formulas import (
+    LARGEST_EXPONENT,
+    expected_cases,
+    log_likelihood_ratio,
+    qualifies,
+    random_word,
+    rate_excesses,
+)
 from .layout import LANES, Chains, Model, Score
 
 NAME = "numpy"
@@ -29,16 +36,32 @@ def max_by_cell(order: Ints, values: Floats, maxima: Floats) -> None:
     np.maximum.at(maxima, cells[higher], tails[higher])
 
 
-def deal(bits: Ints, table: Ints, counts: Ints) -> None:
-    """Fill each row of `counts` with one case for each random word in that row of `bits`.
+def deal(starts: Ints, total: int, table: Ints, counts: Ints) -> None:
+    """Add `total` cases to each row of `counts`, from the random words that follow its entry in `starts`.
 
     A word's high half picks a row of the alias `table`, whose length is a power of two. Its low 31 bits
     choose between that row's own cell and its alias.
     """
-    for words, row in zip(bits.view(np.int64), counts, strict=True):
+    counters = np.arange(total, dtype=np.uint64)
+    for start, row in zip(starts, counts, strict=True):
+        words = random_word(counters + start).view(np.int64)
         slot = (words >> 32) & (len(table) - 1)
         cut, alias = table.take(slot, axis=0).T
-        row[:] = np.bincount(np.where(words & 0x7FFFFFFF < cut, slot, alias), minlength=len(row))
+        row += np.bincount(np.where(words & 0x7FFFFFFF < cut, slot, alias), minlength=len(row))
+
+
+def sort_by_distance(points: Floats, centres: Ints, k: int) -> tuple[Ints, Floats]:
+    """Return the `k` nearest points to each centre, and their distances."""
+    from scipy.spatial.distance import cdist
+
+    # Positive floats sort like their bits. Putting the point's number in the last bits lets a plain sort do
+    # the work of argsort, several times as fast.
+    mask = np.uint64(2 ** len(points).bit_length() - 1)
+    squares = cdist(points[centres], points, "sqeuclidean")
+    keys = squares.view(np.uint64) & ~mask | np.arange(len(points), dtype=np.uint64)
+    keys.sort(axis=1)
+    order = (keys[:, :k] & mask).astype(np.uint32)
+    return order, np.sqrt(np.take_along_axis(squares, order, axis=1))
 
 
 def surprise(llr: Floats) -> Floats:
@@ -55,7 +78,7 @@ def raise_maxima(
     offsets, penalties = (
         np.broadcast_to(part, chains.order.shape) for part in (chains.offset, chains.penalty)
     )
-    cases, controls = bounds.fewest(totals, model)
+    cases, controls = bounds.fewest(totals.min(), totals.max(), model)
     largest = np.iinfo(counts.dtype).max
     start = 0
     while start < len(chains.order):
@@ -69,20 +92,18 @@ def raise_maxima(
 
         share = np.minimum(size / model.size, 1)
         penalty_range = [score.least_penalty, score.most_penalty]
-        reaches = [bounds.reach(best, end, totals, model, score).min() for end in penalty_range]
-        reach = np.interp(penalty, penalty_range, reaches) if score.adjusted else reaches[0]
-        distance = np.sqrt(share * (1 - share)) * reach
+        near, far = (bounds.reach(best, end, totals, model, score) for end in penalty_range)
+        reach = np.interp(penalty, penalty_range, [near.min(), far.min()]) if score.adjusted else near.min()
+        excess = reach * bounds.safe_spread(share, 1 - share, far.min(), cases, controls, model)
         hits = []
         if model.high:
-            excess = bounds.least_excess(distance, bounds.room(share, cases, controls))
             limit = np.maximum(offset + share * totals.min() + excess, model.min_cases - 1)
             limit = np.where(ends, np.clip(np.floor(limit), -1, largest), largest).astype(counts.dtype)
             hits.append(np.flatnonzero(running > limit[:, None]))
         if model.low:
-            excess = bounds.least_excess(distance, bounds.room(share, controls, cases))
             limit = np.ceil(offset + share * totals.max() - excess)
-            limit = np.where(ends, np.clip(limit - 1, -1, largest), -1).astype(counts.dtype)
-            hits.append(np.flatnonzero(running <= limit[:, None]))
+            limit = np.where(ends, np.clip(limit, 0, largest), 0).astype(counts.dtype)
+            hits.append(np.flatnonzero(running < limit[:, None]))
 
         window, lane = np.divmod(np.concatenate(hits), LANES)
         llr = _llr(running[window, lane].astype(float), size[window], offset[window], totals[lane], model)
@@ -92,11 +113,19 @@ def raise_maxima(
 
 
 def add_weighted_ratios(
-    chains: Chains, weights: Floats, counts: Ints, totals: Floats, shift: Floats, model: Model, sums: Floats
+    chains: Chains,
+    weights: Floats,
+    counts: Ints,
+    totals: Floats,
+    entropies: Floats,
+    shift: Floats,
+    model: Model,
+    sums: Floats,
 ) -> None:
     """Add w exp(LLR - shift) of each window to the `sums` of the cells that it holds.
 
-    `sums` has a row for each cell, and a last one that gets every window. An overflow leaves NaN there.
+    `sums` has a row for each cell, and a last one that gets every window. An overflow leaves infinity there.
+    `entropies` only speeds up the compiled kernel: see `entropy_table`.
     """
     offsets = np.broadcast_to(chains.offset, chains.order.shape)
     for i, length in enumerate(chains.lengths):
@@ -104,7 +133,7 @@ def add_weighted_ratios(
         running = _running_counts(counts, order)
         llr = _llr(running, chains.size[i, :length, None], offsets[i, :length, None], totals, model) - shift
         terms = weight * np.exp(np.minimum(llr, LARGEST_EXPONENT))
-        terms[(llr > LARGEST_EXPONENT) & (weight > 0)] = np.nan
+        terms[(llr > LARGEST_EXPONENT) & (weight > 0)] = np.inf
         tails = np.cumsum(terms[::-1], axis=0)
         sums[order[::-1]] += tails
         sums[-1] += tails[-1]
@@ -113,6 +142,29 @@ def add_weighted_ratios(
 def window_llr(chains: Chains, observed: Floats, total: float, model: Model) -> Floats:
     """Return the LLR of every window, given the cases in each. It is 0 between windows."""
     return _llr(observed, chains.size, chains.offset, total, model) * chains.ends
+
+
+def add_posterior(
+    chains: Chains,
+    weights: Floats,
+    llr: Floats,
+    cases: Floats,
+    total: float,
+    scale: float,
+    model: Model,
+    sums: Floats,
+) -> None:
+    """Add to the three rows of `sums`: w, w LR, and w LR times the excess of the cell's rate.
+
+    Each LR is divided by exp(scale). The last column gets the part that every cell shares: all of w LR,
+    and w LR times the excess of the rate outside.
+    """
+    mass = weights * np.exp(np.minimum(llr - scale, 0))
+    expected = expected_cases(chains.size, chains.offset, total, model)
+    inside, outside = rate_excesses(running_sums(chains.order, cases), expected, llr, total)
+    for row, values in zip(sums, (weights, mass, mass * (inside - outside)), strict=True):
+        add_by_cell(chains.order, values, row)
+    sums[1:, -1] += mass.sum(), (mass * outside).sum()
 
 
 def _running_counts(counts: Ints, order: Ints) -> Ints:

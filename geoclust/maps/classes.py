@@ -58,9 +58,9 @@ def classify(column: Any, values: pd.Series, alpha: float) -> Classes:
     """Choose the classes of a column."""
     title = _TITLES.get(column, str(column))
     if column == "smr":
-        return _ranges(title, [0.5, 0.67, 0.9, 1.1, 1.5, 2], "RdBu_r", 0.1, 0.9)
+        return _ranges(title, [0.5, 0.67, 0.9, 1.1, 1.5, 2], "RdBu_r", 0.16, 0.84)
     if column == "post_rr":  # these shrink towards 1
-        return _ranges(title, [0.67, 0.8, 0.95, 1.05, 1.25, 1.5], "RdBu_r", 0.1, 0.9)
+        return _ranges(title, [0.67, 0.8, 0.95, 1.05, 1.25, 1.5], "RdBu_r", 0.16, 0.84)
     if column == "p_adj":
         return _ranges(title, sorted({0.001, 0.01, 0.05, 0.1, alpha}), "Purples", 0.95, 0.08)
     if column == "posterior":

@@ -10,6 +10,7 @@ from .._arrays import Bools, Floats, Geometries, Ints
 from . import dateline, sphere
 from .shapes import densify, drop_slivers
 from .space import Space
+from .voronoi import voronoi_tiles
 
 
 @dataclass(frozen=True)
@@ -82,15 +83,7 @@ class Tiling:
     def _tiles(self) -> Geometries:
         outline = shapely.from_wkb(self._outline.wkb)  # a copy, because preparing changes it
         shapely.prepare(outline)
-        tiles = _voronoi(self._xy, outline)
+        tiles = voronoi_tiles(self._xy, shapely.bounds(outline))
         crossing = ~shapely.contains_properly(outline, tiles)
         tiles[crossing] = drop_slivers(shapely.intersection(tiles[crossing], outline))
         return tiles
-
-
-def _voronoi(xy: Floats, outline: shapely.Geometry) -> Geometries:
-    """Return the tiles in the order of their points, large enough to cover `outline`."""
-    tiles = shapely.get_parts(shapely.voronoi_polygons(shapely.linestrings(xy), extend_to=outline))
-    point, tile = shapely.STRtree(tiles).query(shapely.points(xy), predicate="within")
-    assert len(point) == len(xy)
-    return tiles[tile]

@@ -17,7 +17,7 @@ METHODS: dict[str, Callable[[Evidence], Method]] = {
 
 TITLES = {
     "kulldorff": "Kulldorff's scan",
-    "lass": "Locally adjusted scan (LASS)",
+    "lass": "Locally adjusted spatial scan (LASS)",
     "lalrs": "Local average likelihood ratio scan (LALRS)",
     "walr": "Weighted average likelihood ratio (WALR)",
     "walrs": "Weighted average likelihood ratio scan (WALRS)",

@@ -6,7 +6,6 @@ import numpy as np
 
 from .._arrays import Floats
 from ..kernels import backend
-from ..kernels.formulas import expected_cases
 from .evidence import Evidence
 
 
@@ -29,18 +28,7 @@ def average_over_windows(evidence: Evidence) -> Posterior:
 
     def update(b: int, sums: Floats) -> None:
         chains, llr, weights = evidence.chains[b], evidence.llr[b], evidence.blocks[b].weights
-        mass = weights * np.exp(np.minimum(llr - scale, 0))
-        observed = kernels.running_sums(chains.order, study.observed)
-        expected = expected_cases(chains.size, chains.offset, total, study.model)
-        # Rates relative to the overall one, less 1. A baseline that fits badly can expect under 0 cases.
-        excess = np.where((llr > 0) & (expected > 0) & (expected < total), mass * (observed - expected), 0)
-        inside, outside = (
-            excess / np.maximum(expected, 1e-300),
-            -excess / np.maximum(total - expected, 1e-300),
-        )
-        for row, values in zip(sums, (weights, mass, inside - outside), strict=True):
-            kernels.add_by_cell(chains.order, values, row)
-        sums[1:, -1] += mass.sum(), outside.sum()
+        kernels.add_posterior(chains, weights, llr, study.observed, total, scale, study.model, sums)
 
     prior, mass, risk = evidence.fold(update, np.zeros((3, evidence.n_cells + 1)), np.add)
     return Posterior(

@@ -8,6 +8,7 @@ from .._arrays import Floats, Ints
 from .._checks import InputError
 from .._threads import checkpoint
 from ..kernels import backend
+from ..kernels.formulas import entropy_table
 from ..kernels.layout import LANES, Chains, Model, Score, pack
 
 
@@ -18,7 +19,7 @@ class Batch:
         """Take LANES x cells counts, for windows of up to `widest` cells."""
         self.totals = counts.sum(axis=1, dtype=np.int64).astype(float)
         most = min(int(self.totals.max()), widest * int(counts.max()))
-        if most >= 2**31:
+        if most >= 2**31 - 1:
             raise InputError('A replicate has over two billion cases. Pass null="multinomial".')
         self.counts = pack(counts.T, most)
         self.sums: dict[str, tuple[Floats, Floats]] = {}  # WALR and WALRS share theirs
@@ -59,7 +60,7 @@ class WeightedRatios:
         if self.name not in batch.sums:
             shift = np.zeros(LANES)
             sums = self._add_up(batch, shift)
-            if np.isnan(sums[-1]).any():  # an overflow: scale each replicate by its largest ratio
+            if np.isinf(sums[-1]).any():  # an overflow: scale each replicate by its largest ratio
                 weighted = [c._replace(ends=w > 0) for c, w in zip(self.chains, self.weights, strict=True)]
                 shift = LargestScore(weighted, self.model, Score())(batch)
                 sums = self._add_up(batch, shift)
@@ -68,9 +69,12 @@ class WeightedRatios:
 
     def _add_up(self, batch: Batch, shift: Floats) -> Floats:
         sums, counts = np.zeros((len(batch.counts) + 1, LANES)), batch.counts.astype(np.int32, copy=False)
+        entropies = entropy_table(batch.totals)
         for chains, weights in zip(self.chains, self.weights, strict=True):
             checkpoint()
-            backend().add_weighted_ratios(chains, weights, counts, batch.totals, shift, self.model, sums)
+            backend().add_weighted_ratios(
+                chains, weights, counts, batch.totals, entropies, shift, self.model, sums
+            )
         return sums
 
 

@@ -48,11 +48,8 @@ def from_baseline(subjects: Floats, probabilities: Floats, cell: Ints) -> Null:
 
 
 def _deal_cases(table: Ints, n_cells: int, total: int, rng: np.random.Generator) -> Ints:
-    counts = np.empty((LANES, n_cells), dtype=np.int32)
-    step = max(1, 2**17 // total)
-    for start in range(0, LANES, step):
-        rows = counts[start : start + step]
-        backend().deal(rng.bit_generator.random_raw((len(rows), total)), table, rows)
+    counts = np.zeros((LANES, n_cells), dtype=np.int32)
+    backend().deal(rng.bit_generator.random_raw(LANES), total, table, counts)
     return counts
 
 

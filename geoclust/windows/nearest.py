@@ -3,6 +3,7 @@
 import numpy as np
 
 from .._arrays import Floats, Ints
+from ..kernels import backend
 from ..region.region import Region
 
 
@@ -13,7 +14,7 @@ class Nearest:
         """Index the region's cells."""
         from scipy.spatial import cKDTree
 
-        self._space, self._points = region.space, region.points
+        self._space, self._points = region.space, np.ascontiguousarray(region.points)
         self._tree = cKDTree(self._points)
 
     def count_within(self, centres: Ints, radius: float, workers: int) -> Ints:
@@ -26,20 +27,7 @@ class Nearest:
     def find(self, centres: Ints, k: int) -> tuple[Ints, Floats]:
         """Return the `k` nearest cells to each centre, itself first, and their distances."""
         if k > len(self._points) / 10:
-            cells, straight = self._sort_all(centres, k)
+            cells, straight = backend().sort_by_distance(self._points, centres, k)
         else:
             straight, cells = self._tree.query(self._points[centres], k)
-        return cells.astype(np.uint32), self._space.along_surface(straight)
-
-    def _sort_all(self, centres: Ints, k: int) -> tuple[Ints, Floats]:
-        from scipy.spatial.distance import cdist
-
-        # Positive floats sort like their bits. Putting the cell's number in the last bits lets a plain sort
-        # do the work of argsort, eight times as fast, and blurs a distance by far less than counts as a tie.
-        n_cells = len(self._points)
-        mask = np.uint64(2 ** n_cells.bit_length() - 1)
-        keys = cdist(self._points[centres], self._points, "sqeuclidean").view(np.uint64)
-        keys &= ~mask
-        keys |= np.arange(n_cells, dtype=np.uint64)
-        keys.sort(axis=1)
-        return keys[:, :k] & mask, np.sqrt((keys[:, :k] & ~mask).view(np.float64))
+        return cells.astype(np.uint32, copy=False), self._space.along_surface(straight)

@@ -1,17 +1,20 @@
 """The kernels, compiled. `plain` documents each of them."""
 
 from .averages import add_weighted_ratios
-from .loops import add_by_cell, deal, max_by_cell, running_sums, window_llr
+from .loops import add_by_cell, add_posterior, deal, max_by_cell, running_sums, window_llr
 from .maxima import raise_maxima
+from .sorting import sort_by_distance
 
 NAME = "numba"
 
 __all__ = [
     "add_by_cell",
+    "add_posterior",
     "add_weighted_ratios",
     "deal",
     "max_by_cell",
     "raise_maxima",
     "running_sums",
+    "sort_by_distance",
     "window_llr",
 ]

@@ -8,8 +8,8 @@ from numba.extending import register_jitable
 
 from .. import bounds, formulas
 
-# Fused multiply-adds change only the last bit. The rest of fastmath would break the tests for overflow.
-_OPTIONS: dict[str, Any] = {"error_model": "numpy", "fastmath": {"contract", "arcp", "nsz"}}
+# Not all of fastmath: reassociation would undo the rounding in `elementary`, and infinity marks an overflow.
+_OPTIONS: dict[str, Any] = {"error_model": "numpy", "fastmath": {"contract", "arcp", "nsz", "nnan"}}
 
 
 def kernel(function: Callable[..., Any]) -> Callable[..., Any]:
@@ -30,10 +30,11 @@ for _shared in (
     formulas.qualifies,
     formulas.log_likelihood_ratio,
     formulas.log_term,
+    formulas.random_word,
+    formulas.rate_excesses,
     bounds.variance,
     bounds.reach,
     bounds.fewest,
-    bounds.room,
-    bounds.least_excess,
+    bounds.safe_spread,
 ):
     helper(_shared)

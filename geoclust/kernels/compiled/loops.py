@@ -3,8 +3,9 @@
 import numpy as np
 
 from ..._arrays import Floats, Ints
-from ..formulas import expected_cases, log_likelihood_ratio, qualifies
+from ..formulas import expected_cases, log_likelihood_ratio, qualifies, random_word, rate_excesses
 from ..layout import Chains, Model
+from .elementary import exp
 from .jit import kernel
 
 
@@ -55,14 +56,57 @@ def window_llr(chains: Chains, observed: Floats, total: float, model: Model) -> 
 
 
 @kernel
-def deal(bits: Ints, table: Ints, counts: Ints) -> None:
-    """Fill each row of `counts` with one case for each random word in that row of `bits`."""
-    slots = np.uint64(len(table) - 1)
-    for i in range(len(bits)):
+def add_posterior(
+    chains: Chains,
+    weights: Floats,
+    llr: Floats,
+    cases: Floats,
+    total: float,
+    scale: float,
+    model: Model,
+    sums: Floats,
+) -> None:
+    """Add to the three rows of `sums`: w, w LR, and w LR times the excess of the cell's rate."""
+    width = llr.shape[1]
+    observed, masses, inside, outside = np.empty(width), np.empty(width), np.empty(width), np.empty(width)
+    for i in range(len(llr)):
+        order, offset, length = chains.order[i], chains.offset[i % len(chains.offset)], chains.lengths[i]
+        count = 0.0
+        for j in range(length):
+            observed[j] = count = count + cases[order[j]]
+        for j in range(length):
+            x = min(llr[i, j] - scale, 0.0)
+            masses[j] = weights[i, j] * (exp(max(x, -700.0)) if x > -700.0 else 0.0)
+        for j in range(length):
+            expected = expected_cases(chains.size[i, j], offset[j], total, model)
+            inside[j], outside[j] = rate_excesses(observed[j], expected, llr[i, j], total)
+        prior = mass = difference = shared = 0.0
+        for j in range(length - 1, -1, -1):
+            prior, mass = prior + weights[i, j], mass + masses[j]
+            difference, shared = (
+                difference + masses[j] * (inside[j] - outside[j]),
+                shared + masses[j] * outside[j],
+            )
+            sums[0, order[j]] += prior
+            sums[1, order[j]] += mass
+            sums[2, order[j]] += difference
+        sums[1, -1] += mass
+        sums[2, -1] += shared
+
+
+@kernel
+def deal(starts: Ints, total: int, table: Ints, counts: Ints) -> None:
+    """Add `total` cases to each row of `counts`, from the random words that follow its entry in `starts`."""
+    slots, words = np.uint64(len(table) - 1), np.empty(256, np.uint64)
+    for i in range(len(starts)):
         row = counts[i]
-        for cell in range(len(row)):
-            row[cell] = 0
-        for j in range(bits.shape[1]):
-            slot = (bits[i, j] >> np.uint64(32)) & slots
-            cut, alias = table[slot, 0], np.uint64(table[slot, 1])
-            row[slot if bits[i, j] & np.uint64(0x7FFFFFFF) < cut else alias] += 1
+        for first in range(0, total, len(words)):
+            for j in range(len(words)):
+                words[j] = random_word(starts[i] + np.uint64(first + j))
+            for j in range(min(len(words), total - first)):
+                slot = (words[j] >> np.uint64(32)) & slots
+                cut, alias = table[slot, 0], np.uint64(table[slot, 1])
+                own = ((words[j] & np.uint64(0x7FFFFFFF)) - cut) >> np.uint64(
+                    32
+                )  # a mask: no branch to guess
+                row[alias ^ ((alias ^ slot) & own)] += 1

@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, settings
 
-ROOT = Path(__file__).parent.parent
+ROOT = Path(__file__).parent
 
 # numba notices a change only in a kernel's own file, not in the formulas that it calls.
 _sources = b"".join(path.read_bytes() for path in sorted((ROOT / "geoclust" / "kernels").rglob("*.py")))

@@ -1,0 +1,125 @@
+"""The kernels' building blocks, and the choice of back end."""
+
+import os
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from maps_for_tests import METHODS, random_map
+from numpy.testing import assert_allclose
+from scipy import stats
+
+import geoclust as gc
+from geoclust import kernels
+from geoclust.kernels import bounds, formulas, plain
+from geoclust.kernels.layout import BERNOULLI, POISSON, Model, Score
+
+
+def test_polynomial_log_and_exp():
+    import numba
+
+    from geoclust.kernels.compiled.elementary import exp, log
+
+    both = numba.njit(lambda x: (exp(x), log(np.exp(x))))
+    x = np.concatenate([np.linspace(-700, 700, 2001), np.linspace(-1, 1, 2001)])
+    exps, logs = np.array([both(value) for value in x]).T
+    assert_allclose(exps, np.exp(x), rtol=1e-13)
+    assert_allclose(logs, x, atol=2e-14, rtol=1e-15)
+
+
+def test_surprise_is_the_chi_square_tail():
+    llr = np.array([0, 1e-9, 0.3, 5, 100, 599, 601, 5000, 1e7])
+    assert_allclose(
+        plain.surprise(llr), -np.log(2) - stats.norm.logsf(np.sqrt(2 * llr)), rtol=1e-10, atol=1e-15
+    )
+
+
+@settings(max_examples=300)
+@given(
+    st.sampled_from([POISSON, BERNOULLI]),
+    st.integers(2, 3000),
+    st.floats(0, 1),
+    st.floats(0, 1),
+    st.booleans(),
+    st.booleans(),
+)
+def test_no_count_inside_the_bound_reaches_its_own_score(kind, subjects, inside, rate, high, adjusted):
+    size, total = (float(1 + round(share * (subjects - 2))) for share in (inside, rate))
+    model = Model(kind, float(subjects), high, not high, 0.0)
+    counts = np.arange(total + 1)
+    if kind == BERNOULLI:
+        counts = counts[(counts <= size) & (total - counts <= subjects - size)]
+    expected = size * total / subjects
+    counts = counts[formulas.qualifies(counts, expected, size, model)]
+    llr = formulas.log_likelihood_ratio(counts, expected, size, total, model)
+    reach = bounds.reach(plain.surprise(llr) if adjusted else llr, 0.0, total, model, Score(adjusted))
+    spread = bounds.safe_spread(
+        size / subjects, 1 - size / subjects, reach, *bounds.fewest(total, total, model), model
+    )
+    assert (np.abs(counts - expected) > spread * reach).all()
+
+
+@pytest.mark.parametrize("scales", [[1], [1e-9, 1], [1e-3, 1, 1e12]])
+def test_sorting_by_distance(backend, scales):
+    rng = np.random.default_rng(1)
+    xyz = rng.normal(size=(600, 3)) * rng.choice(scales, (600, 1))
+    order, distances = kernels.backend().sort_by_distance(xyz, np.arange(600), 200)
+    exact = np.linalg.norm(xyz[:, None] - xyz, axis=2)
+    assert_allclose(distances, np.sort(exact, axis=1)[:, :200], rtol=1e-12)
+    assert_allclose(distances, np.take_along_axis(exact, order, axis=1), rtol=1e-12)
+
+
+@pytest.mark.parametrize(("rate", "null"), [(0.001, None), (0.05, "poisson"), (0.3, "negative_binomial")])
+def test_back_ends_agree_on_a_map_of_many_blocks(monkeypatch, rate, null):
+    gdf, results = random_map(4, 700, rate=rate), []
+    for name in ("numba", "numpy"):
+        monkeypatch.setenv("GEOCLUST_BACKEND", name)
+        options = {"direction": "both", "max_radius": 2.2, "null": null, "n_simulations": 128, "rng": 1}
+        results.append(gc.compare_scans(gdf, "cases", population="population", **options))
+    for method in METHODS:
+        assert_allclose(*(r[method].null_distribution for r in results), rtol=1e-10, atol=1e-10)
+        assert_allclose(*(r[method].cells["local_stat"] for r in results), rtol=1e-10, atol=1e-10)
+
+
+def test_choice_of_back_end(monkeypatch):
+    monkeypatch.delenv("GEOCLUST_BACKEND", raising=False)
+    assert kernels.backend().NAME == "numba"
+    monkeypatch.setenv("NUMBA_DISABLE_JIT", "1")
+    assert kernels.backend().NAME == "numpy"
+    monkeypatch.setenv("GEOCLUST_BACKEND", "cuda")
+    with pytest.raises(gc.InputError, match="GEOCLUST_BACKEND"):
+        kernels.backend()
+
+
+def run(code, **environment):
+    done = subprocess.run(
+        [sys.executable, "-c", code], env=os.environ | environment, capture_output=True, text=True
+    )
+    assert done.returncode == 0, done.stderr
+    return done
+
+
+SCAN = "import geoclust as gc; r = gc.scan(gc.datasets.north_carolina(), 'cases', population='population', rng=1)"
+
+
+@pytest.mark.slow
+def test_heavy_libraries_load_only_when_needed():
+    loaded = "print([m for m in ('numba', 'libpysal', 'matplotlib', 'mapclassify', 'tqdm', 'scipy') if m in sys.modules])"
+    lines = run(
+        f"import sys, geoclust; {loaded}; {SCAN}; {loaded}", GEOCLUST_BACKEND="numpy"
+    ).stdout.splitlines()
+    assert lines == ["[]", "['scipy']"]
+
+
+@pytest.mark.slow
+def test_a_broken_numba_leaves_the_numpy_path():
+    done = run(
+        f"import sys; sys.modules['numba'] = None; {SCAN}; print(r.null_distribution.sum())",
+        GEOCLUST_BACKEND="",
+    )
+    here = gc.scan(gc.datasets.north_carolina(), "cases", population="population", rng=1)
+    assert "numba did not load" in done.stderr
+    assert float(done.stdout) == pytest.approx(here.null_distribution.sum())

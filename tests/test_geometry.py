@@ -46,7 +46,8 @@ def test_great_circle_distances(crs, longitude):
 @pytest.mark.parametrize("layout", ["points", "squares"])
 def test_the_date_line_changes_nothing(layout):
     here, there = (scan(around(longitude, layout), method="walrs") for longitude in (10, 180))
-    assert here.statistic == pytest.approx(there.statistic)
+    # A polygon that is cut gains vertices, and areas on the sphere are good to about five digits.
+    assert here.statistic == pytest.approx(there.statistic, rel=1e-5)
     assert_allclose(here.cells[["prior", "posterior"]], there.cells[["prior", "posterior"]], rtol=1e-5)
     areas = [shapely.area(result.clusters.geometry.to_numpy()) for result in (here, there)]
     assert_allclose(*areas, rtol=1e-5)
@@ -101,9 +102,13 @@ def test_boundary_clips_the_tiles():
 
 
 @given(
-    st.integers(3, 7), st.sampled_from([0, 0.5]), st.sampled_from([0, 0.3, 1.1]), st.sampled_from([0.1, 1 / 3, 1000]),
-    st.sampled_from([0, 4.5e6]), st.integers(0, 99),
-)  # fmt: skip
+    st.integers(3, 7),
+    st.sampled_from([0, 0.5]),
+    st.sampled_from([0, 0.3, 1.1]),
+    st.sampled_from([0.1, 1 / 3, 1000]),
+    st.sampled_from([0, 4.5e6]),
+    st.integers(0, 99),
+)
 def test_tiles_of_grids(side, stagger, angle, spacing, origin, seed):
     x, y = np.divmod(np.random.default_rng(seed).permutation(side**2)[: side**2 * 4 // 5], side)
     xy = np.c_[x + stagger * (y % 2), y] @ [[np.cos(angle), np.sin(angle)], [-np.sin(angle), np.cos(angle)]]

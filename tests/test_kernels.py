@@ -102,14 +102,15 @@ def run(code, **environment):
     return done
 
 
-SCAN = "import geoclust as gc; r = gc.scan(gc.datasets.north_carolina(), 'cases', population='population', rng=1)"
+SCAN = "r = gc.scan(gc.datasets.north_carolina(), 'cases', population='population', rng=1)"
 
 
 @pytest.mark.slow
 def test_heavy_libraries_load_only_when_needed():
-    loaded = "print([m for m in ('numba', 'libpysal', 'matplotlib', 'mapclassify', 'tqdm', 'scipy') if m in sys.modules])"
+    heavy = ["numba", "libpysal", "matplotlib", "mapclassify", "tqdm", "scipy"]
+    loaded = f"print([name for name in {heavy} if name in sys.modules])"
     lines = run(
-        f"import sys, geoclust; {loaded}; {SCAN}; {loaded}", GEOCLUST_BACKEND="numpy"
+        f"import sys, geoclust as gc; {loaded}; {SCAN}; {loaded}", GEOCLUST_BACKEND="numpy"
     ).stdout.splitlines()
     assert lines == ["[]", "['scipy']"]
 
@@ -117,7 +118,7 @@ def test_heavy_libraries_load_only_when_needed():
 @pytest.mark.slow
 def test_a_broken_numba_leaves_the_numpy_path():
     done = run(
-        f"import sys; sys.modules['numba'] = None; {SCAN}; print(r.null_distribution.sum())",
+        f"import sys; sys.modules['numba'] = None; import geoclust as gc; {SCAN}; print(r.null_distribution.sum())",
         GEOCLUST_BACKEND="",
     )
     here = gc.scan(gc.datasets.north_carolina(), "cases", population="population", rng=1)

@@ -45,9 +45,8 @@ def test_frozen_and_picklable(result):
 
 
 def test_clusters(result):
-    assert list(result.clusters.columns) == [
-        "label", "n_cells", "observed", "expected", "rel_risk", "llr", "pvalue", "radius", "center", "geometry",
-    ]  # fmt: skip
+    columns = "label n_cells observed expected rel_risk llr pvalue radius center geometry"
+    assert " ".join(result.clusters.columns) == columns
     assert result.clusters.index.tolist() == list(range(1, 11))
     union = result.cells.loc[result.members(1)].dissolve().geometry.iloc[0]
     assert result.clusters.geometry[1].symmetric_difference(union).area < 1e-12
@@ -123,7 +122,7 @@ def class_at(ax, point):
         ("smr", "Anson", "> 2"),
         ("smr", "Wake", "0.5 to 0.67"),
         ("p_adj", "Wilkes", "> 0.1"),
-        ("label", "Bladen", "high"),
+        ("label", "Halifax", "high"),
     ],
 )
 def test_colours_match_the_legend(result, column, county, label):

@@ -1,4 +1,4 @@
-"""The formulas that both back ends use. They take numbers or arrays alike, and numba compiles them as they are."""
+"""The formulas that both back ends use. They take numbers or arrays alike."""
 
 from typing import Any
 

@@ -86,9 +86,8 @@ def raise_maxima(
         stop = start + max(1, (_STEP if (best > -score.least_penalty).all() else _STEP // 8) // columns)
         part, start = np.s_[start:stop, :columns], stop
         running = _running_counts(counts, chains.order[part]).reshape(-1, LANES)
-        ends, size, offset, penalty = (
-            a[part].ravel() for a in (chains.ends, chains.size, offsets, penalties)
-        )
+        ends, size = chains.ends[part].ravel(), chains.size[part].ravel()
+        offset, penalty = offsets[part].ravel(), penalties[part].ravel()
 
         share = np.minimum(size / model.size, 1)
         penalty_range = [score.least_penalty, score.most_penalty]

@@ -13,7 +13,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
-from .._arrays import Floats, Geometries, Ints
+from .._arrays import Geometries, Ints
 from ..region import dateline
 from ..region.space import Space
 from .classes import NO_DATA, Classes
@@ -65,7 +65,13 @@ class Canvas:
         edges = gpd.GeoSeries(shapely.boundary(shapes))
         edges.plot(ax=ax, color="black", linewidth=1.4, path_effects=halo, zorder=3, aspect=self._aspect)
         for number, shape in zip(outlines.index[:_MOST_NUMBERED], shapes, strict=False):
-            text = {"weight": "bold", "ha": "center", "va": "bottom", "path_effects": halo, "zorder": 4}
+            text: dict[str, Any] = {
+                "weight": "bold",
+                "ha": "center",
+                "va": "bottom",
+                "path_effects": halo,
+                "zorder": 4,
+            }
             ax.annotate(str(number), _top(shape), xytext=(0, 2), textcoords="offset points", **text)
 
     def _joined(self, shapes: Geometries) -> Geometries:
@@ -74,9 +80,10 @@ class Canvas:
         return dateline.unwrap(shapes, np.full(len(shapes), self._middle), self._period)
 
 
-def _top(shape: shapely.Geometry) -> Floats:
+def _top(shape: shapely.Geometry) -> tuple[float, float]:
     xy = shapely.get_coordinates(shape)
-    return xy[xy[:, 1].argmax()]
+    x, y = xy[xy[:, 1].argmax()]
+    return x, y
 
 
 def add_legend(

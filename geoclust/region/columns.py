@@ -70,7 +70,7 @@ def select(frame: pd.DataFrame, value: Any, argument: str) -> tuple[str, pd.Seri
             f"{len(frame)} rows; got a {type(value).__name__} of length {len(value)}."
         )
     if isinstance(value, np.ma.MaskedArray):
-        value = value.astype(object).filled(np.nan)
+        value = np.ma.filled(value.astype(object), np.nan)
     return f"The {argument} array", pd.Series(value).set_axis(frame.index)
 
 

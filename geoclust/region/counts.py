@@ -87,9 +87,9 @@ def bernoulli_counts(region: Region) -> Counts:
     surplus = observed.sum() - mean.sum()
     if abs(surplus) > 4 * np.sqrt(variance.sum()):
         warn(
-            f"The baseline probabilities predict {mean.sum():,.1f} cases, but there are {observed.sum():,.0f}. "
-            "The p-values assume that the baseline fits: use the fitted values of a logistic regression "
-            "with an intercept."
+            f"The baseline probabilities predict {mean.sum():,.1f} cases, but there are "
+            f"{observed.sum():,.0f}. The p-values assume that the baseline fits: use the fitted values of a "
+            "logistic regression with an intercept."
         )
     return Counts(observed, mean + surplus * variance / variance.sum(), size, baseline)
 

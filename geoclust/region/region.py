@@ -54,7 +54,7 @@ class Region:
 
     def total(self, row_values: Floats) -> Floats:
         """Add up the rows of each cell."""
-        return np.bincount(self.cell, row_values, self.n_cells)
+        return np.bincount(self.cell, row_values, self.n_cells).astype(float, copy=False)
 
     def distances(self, cells: Ints, others: Ints) -> Floats:
         """Return the lengths between pairs of cells."""

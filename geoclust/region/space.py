@@ -35,7 +35,7 @@ class Space:
     period: float | None = None  # on the sphere, the range of x that goes once around it
 
     @classmethod
-    def of(cls, crs: pyproj.CRS | None) -> "Space":
+    def of(cls, crs: Any) -> "Space":
         """Return the space of a map. Mercator maps count as spherical: their scale varies too much."""
         if crs is None:
             return cls()
@@ -102,7 +102,8 @@ class Space:
         if self.geographic:
             return xy * (self.period / 360 if inverse else 360 / self.period)
         transformer = pyproj.Transformer.from_crs(self.crs, self.crs.geodetic_crs, always_xy=True)
-        x, y = transformer.transform(*xy.T.tolist(), direction="INVERSE" if inverse else "FORWARD")
+        x, y = xy.T.tolist()
+        x, y = transformer.transform(x, y, direction="INVERSE" if inverse else "FORWARD")
         return np.column_stack([x, y])
 
     def embed(self, positions: Floats) -> Floats:

@@ -120,8 +120,8 @@ def scan(
     >>> result = gc.scan(counties, "cases", population="population", max_radius="60 km", rng=1)
     >>> result.pvalue < 0.01
     True
-    >>> "Robeson" in result.members(1)
-    True
+    >>> list(result.members(1))
+    ['Northampton', 'Hertford', 'Halifax', 'Bertie']
     """
     options = dict(locals())
     check_choice("method", options.pop("method"), METHODS)

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -61,9 +61,8 @@ class Average:
             cells[evidence.cells(window)] = True
             taken |= cells
             changed = [b for b, part in enumerate(parts) if cells[part.cells].any()]
-            for b, part in zip(
-                changed, in_threads(lambda b: self._part(b, taken), changed, evidence.workers), strict=True
-            ):
+            renewed = in_threads(partial(self._part, taken=taken), changed, evidence.workers)
+            for b, part in zip(changed, renewed, strict=True):
                 parts[b] = part
 
     @cached_property

@@ -58,7 +58,7 @@ class WeightedRatios:
     def __call__(self, batch: Batch) -> tuple[Floats, Floats]:
         """Return the sums, divided by exp(shift), and each replicate's shift."""
         if self.name not in batch.sums:
-            shift = np.zeros(LANES)
+            shift: Floats = np.zeros(LANES)
             sums = self._add_up(batch, shift)
             if np.isinf(sums[-1]).any():  # an overflow: scale each replicate by its largest ratio
                 weighted = [c._replace(ends=w > 0) for c, w in zip(self.chains, self.weights, strict=True)]

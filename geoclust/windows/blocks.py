@@ -50,6 +50,6 @@ class Windows:
         marks, start = [], 0
         for block in self.blocks:
             marks.append(block.ends.copy())
-            stop = start + np.count_nonzero(block.ends)
+            stop = start + int(block.ends.sum())
             marks[-1][block.ends], start = first[start:stop], stop
         return marks

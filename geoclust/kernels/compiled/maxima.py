@@ -19,10 +19,10 @@ from .vectors import (
     add_multiple,
     any_above,
     any_below,
-    sixty_fourths,
     load,
     lowest_bit,
     positive_lanes,
+    sixty_fourths,
     store,
     subtract,
 )

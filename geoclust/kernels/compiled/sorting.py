@@ -32,7 +32,7 @@ def sort_by_distance(points: Floats, centres: Ints, k: int) -> tuple[Ints, Float
             for cell in range(n):
                 squares[cell] += (points[cell, axis] - origin) ** 2
         # Positive floats sort like their bits. The key keeps 21 of the mantissa, and 64 powers of two.
-        largest = 0
+        largest = np.int64(0)
         for cell in range(n):
             largest = max(largest, np.int64(bits[cell]))
         lowest = (largest >> 31) - (2 ** (_DIGIT * _PASSES) - 1)

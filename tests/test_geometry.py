@@ -46,8 +46,7 @@ def test_great_circle_distances(crs, longitude):
 @pytest.mark.parametrize("layout", ["points", "squares"])
 def test_the_date_line_changes_nothing(layout):
     here, there = (scan(around(longitude, layout), method="walrs") for longitude in (10, 180))
-    # A polygon that is cut gains vertices, and areas on the sphere are good to about five digits.
-    assert here.statistic == pytest.approx(there.statistic, rel=1e-5)
+    assert here.statistic == pytest.approx(there.statistic)
     assert_allclose(here.cells[["prior", "posterior"]], there.cells[["prior", "posterior"]], rtol=1e-5)
     areas = [shapely.area(result.clusters.geometry.to_numpy()) for result in (here, there)]
     assert_allclose(*areas, rtol=1e-5)

@@ -118,7 +118,8 @@ def test_heavy_libraries_load_only_when_needed():
 @pytest.mark.slow
 def test_a_broken_numba_leaves_the_numpy_path():
     done = run(
-        f"import sys; sys.modules['numba'] = None; import geoclust as gc; {SCAN}; print(r.null_distribution.sum())",
+        f"import sys; sys.modules['numba'] = None; import geoclust as gc; {SCAN}\n"
+        "print(r.null_distribution.sum())",
         GEOCLUST_BACKEND="",
     )
     here = gc.scan(gc.datasets.north_carolina(), "cases", population="population", rng=1)

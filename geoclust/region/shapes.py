@@ -48,10 +48,10 @@ def measure(shapes: Geometries, space: Space) -> tuple[Floats, Floats]:
 
 
 def densify(shapes: Geometries, space: Space) -> Geometries:
-    """Add a vertex every quarter of a degree to large polygons, so that their edges survive projection."""
+    """Add a vertex every twentieth of a degree to large polygons, so that their edges survive projection."""
     shapes = shapes.copy()
     if space.period is not None:
-        step = space.period / 1440
+        step = space.period / 7200
         long = (shapely.length(shapes) > 2 * step) & (shapely.area(shapes) > 0)
         shapes[long] = shapely.segmentize(shapes[long], step)
     return shapes

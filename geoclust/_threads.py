@@ -4,6 +4,7 @@ import os
 import threading
 from collections.abc import Callable, Iterable
 from concurrent.futures import CancelledError, Executor, ThreadPoolExecutor, wait
+from dataclasses import dataclass
 from typing import Any, TypeVar
 
 from ._checks import whole_number
@@ -21,10 +22,21 @@ def count_workers(workers: Any) -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-def checkpoint() -> None:
-    """End the calling task if nobody waits for it any more. Long tasks call this between their steps."""
-    if hasattr(_this_thread, "stop") and _this_thread.stop.is_set():
-        raise CancelledError
+def checkpoint(done: float = 0.0) -> None:
+    """End the calling task if nobody waits for it any more.
+
+    Long tasks call this between their steps, and may say what share of themselves the step was.
+    """
+    if hasattr(_this_thread, "crew"):
+        if _this_thread.crew.stopped:
+            raise CancelledError
+        _this_thread.crew.done += done
+
+
+@dataclass
+class _Crew:
+    stopped: bool = False
+    done: float = 0.0  # tasks' worth of work, as far as they have said
 
 
 def in_threads(
@@ -37,12 +49,17 @@ def in_threads(
     items = list(items)
     if report is None and (workers == 1 or len(items) == 1):
         return [function(item) for item in items]
-    stop = threading.Event()
-    with ThreadPoolExecutor(workers, "geoclust", setattr, (_this_thread, "stop", stop)) as pool:
+    crew = _Crew()
+
+    def refined(fraction: float) -> None:
+        if report is not None:
+            report(max(fraction, min(crew.done / len(items), 0.999)))
+
+    with ThreadPoolExecutor(workers, "geoclust", setattr, (_this_thread, "crew", crew)) as pool:
         try:
-            return on_executor(function, items, pool, report)
+            return on_executor(function, items, pool, refined)
         finally:
-            stop.set()
+            crew.stopped = True
 
 
 def on_executor(

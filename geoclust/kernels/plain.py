@@ -13,6 +13,7 @@ from .formulas import (
     rate_excesses,
 )
 from .layout import LANES, Chains, Model, Score
+from .sampler import advance as advance
 
 NAME = "numpy"
 _STEP = 4096  # windows scored at a time, so that their counts stay in the processor's cache

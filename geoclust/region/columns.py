@@ -89,8 +89,8 @@ def _align(series: pd.Series, index: pd.Index, argument: str) -> pd.Series:
     return series.reset_index(drop=True).reindex(positions).set_axis(index)
 
 
-def read_numbers(frame: pd.DataFrame, value: Any, argument: str) -> Column:
-    """Read non-negative, finite numbers. Blanks and suppressed counts become NaN."""
+def read_numbers(frame: pd.DataFrame, value: Any, argument: str, signed: bool = False) -> Column:
+    """Read finite numbers, which are negative only if `signed`. Blanks and suppressed counts become NaN."""
     name, given = select(frame, value, argument)
     kind = given.dtype.kind
     if kind in "mMc" or given.dtype.name == "geometry":
@@ -111,8 +111,8 @@ def read_numbers(frame: pd.DataFrame, value: Any, argument: str) -> Column:
         )
     column = Column(name, values, given)
     column.reject(
-        np.isinf(values) | (values < 0),
-        "is negative or infinite",
+        np.isinf(values) | ((values < 0) & (not signed)),
+        "is infinite" if signed else "is negative or infinite",
         'Correct the values. If they are codes for "unknown", set them to NaN and pass missing="drop".',
     )
     return column

@@ -30,13 +30,14 @@ def read_region(
 ) -> Region:
     """Check a map and the `columns` of numbers that go with it, skipping any that are None.
 
+    Only columns whose name starts with "covariate" may be negative.
     `missing` is None for functions that have no such argument to offer.
     """
     geometry = _active_geometry(gdf)
     if len(gdf) == 0:
         raise InputError("The map has no rows. Check the filter or join that produced it.")
     space = Space.of(geometry.crs)
-    numbers = {name: read_numbers(gdf, value, name) for name, value in columns.items() if value is not None}
+    numbers = {name: read_numbers(gdf, value, name, name.startswith("covariate")) for name, value in columns.items() if value is not None}
     sources = {"The geometry": geometry}
     if centers is not None:
         sources["centers"] = _read_centers(gdf, centers)

@@ -1,6 +1,6 @@
 """The study region: a map's usable rows, grouped into cells."""
 
-from collections.abc import Mapping
+from collections.abc import Hashable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -47,6 +47,13 @@ class Region:
     def is_polygon(self) -> Bools:
         """Which cells have an area of their own. The others are represented by their Voronoi tiles."""
         return self.total(self.row_areas) > 0
+
+    @cached_property
+    def positions_by_label(self) -> dict[Hashable, int]:
+        """Each index label's row in the region, or -1 if it was dropped."""
+        rows = np.full(len(self.index), -1)
+        rows[self.rows] = np.arange(len(self.rows))
+        return dict(zip(self.index, rows.tolist(), strict=True))
 
     def values(self, argument: str) -> Floats:
         """Return a column's values for the region's rows."""

@@ -7,8 +7,8 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 
-from .._checks import InputError, fraction, is_number
-from .._version import __version__
+from .._checks import InputError, fraction
+from .._settings import record
 from ..simulation.engine import MonteCarlo
 from ..simulation.pvalues import pvalues
 from . import tables
@@ -33,9 +33,9 @@ def analyse(
     monte_carlo = MonteCarlo.of(*(options.pop(name) for name in _RUN))
     columns = {name: options.pop(name) for name in _COLUMNS}
     study = Study.read(gdf, columns, **options)
-    settings = {name: _plain(value) for name, value in {**columns, **options}.items()}
+    settings = record({**columns, **options})
     settings |= {"prior": settings["prior"] or "area", "null": study.null, "alpha": alpha}
-    settings |= {"n_simulations": monte_carlo.n_simulations, "seed": monte_carlo.seed, "version": __version__}
+    settings |= {"n_simulations": monte_carlo.n_simulations, "seed": monte_carlo.seed}
 
     evidence = Evidence(study, monte_carlo.workers)
     posterior = average_over_windows(evidence)
@@ -79,14 +79,3 @@ def read_methods(methods: Any) -> list[str]:
     if not names or not all(isinstance(name, str) and name in METHODS for name in names):
         raise InputError(f"methods must list some of {', '.join(map(repr, METHODS))}; got {methods!r}.")
     return list(dict.fromkeys(names))
-
-
-def _plain(value: Any) -> Any:
-    """Record an argument as JSON can hold it. Data are recorded only by their type."""
-    if isinstance(value, np.generic):
-        value = value.item()
-    return (
-        value
-        if value is None or isinstance(value, str | bool) or is_number(value)
-        else f"<{type(value).__name__}>"
-    )

@@ -5,7 +5,7 @@ import numbers
 from collections.abc import Callable
 from concurrent.futures import Executor
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -15,6 +15,7 @@ from .._threads import count_workers, in_threads, on_executor
 from ..kernels.layout import LANES
 from .progress import reporting
 
+Result = TypeVar("Result")
 Null = Callable[[np.random.Generator], Ints]  # draws LANES x cells counts
 Statistic = Callable[[Ints], Floats]  # turns those into LANES values, or LANES rows of values
 
@@ -49,14 +50,20 @@ class MonteCarlo:
 
     def run(self, null: Null, statistic: Statistic) -> Floats:
         """Return the statistic of each replicate. Both functions must be picklable, for an executor."""
-        task = _Batch(null, statistic, self.seed)
-        batches = range(math.ceil(self.n_simulations / LANES))
+        results = self.map(_Batch(null, statistic, self.seed), math.ceil(self.n_simulations / LANES))
+        return np.concatenate(results)[: self.n_simulations] if results else np.empty(0)
+
+    def map(self, task: Callable[[int], Result], n_tasks: int) -> list[Result]:
+        """Return `task` of each number below `n_tasks`, and show the progress."""
         with reporting(self.progress) as report:
             if self.executor is None:
-                results = in_threads(task, batches, self.workers, report)
-            else:
-                results = on_executor(task, batches, self.executor, report)
-        return np.concatenate(results)[: self.n_simulations] if results else np.empty(0)
+                return in_threads(task, range(n_tasks), self.workers, report)
+            return on_executor(task, range(n_tasks), self.executor, report)
+
+
+def stream(seed: int, *key: int) -> np.random.Generator:
+    """Return the random numbers that belong to one task of a run."""
+    return np.random.Generator(np.random.SFC64(np.random.SeedSequence(seed, spawn_key=key)))
 
 
 @dataclass(frozen=True)
@@ -66,8 +73,7 @@ class _Batch:
     seed: int
 
     def __call__(self, number: int) -> Floats:
-        stream = np.random.SFC64(np.random.SeedSequence(self.seed, spawn_key=(number,)))
-        return self.statistic(self.null(np.random.Generator(stream)))
+        return self.statistic(self.null(stream(self.seed, number)))
 
 
 def _seed(rng: Any) -> int:

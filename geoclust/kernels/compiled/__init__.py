@@ -1,6 +1,7 @@
 """The kernels, compiled. `plain` documents each of them."""
 
 from .averages import add_weighted_ratios
+from .chain import advance
 from .loops import add_by_cell, add_posterior, deal, max_by_cell, running_sums, window_llr
 from .maxima import raise_maxima
 from .sorting import sort_by_distance
@@ -11,6 +12,7 @@ __all__ = [
     "add_by_cell",
     "add_posterior",
     "add_weighted_ratios",
+    "advance",
     "deal",
     "max_by_cell",
     "raise_maxima",

@@ -1,0 +1,1 @@
+"""The hierarchical cluster model of Gangnon and Clayton (2003)."""

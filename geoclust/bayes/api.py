@@ -1,0 +1,142 @@
+"""The public function: `cluster_model`."""
+
+from collections.abc import Callable, Sequence
+from concurrent.futures import Executor
+from typing import Any
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+
+from .._checks import warn, whole_number
+from .._settings import record
+from ..kernels.sampler import MOVES, Target
+from ..region.places import cells_at, list_places
+from ..scanning.study import Study
+from ..simulation.engine import MonteCarlo
+from . import report
+from .candidates import list_candidates, sum_over_windows
+from .chains import Chain
+from .draws import Draws
+from .fit import Fit
+from .priors import Priors
+from .result import ClusterModelResult, summarise
+from .units import Units, read_covariates
+
+
+def cluster_model(
+    gdf: gpd.GeoDataFrame,
+    cases: Any,
+    *,
+    population: Any = None,
+    expected: Any = None,
+    covariates: Any = None,
+    max_radius: float | str | None = None,
+    max_population: float = 0.5,
+    windows: Any = None,
+    prior: Any = None,
+    centers: Any = None,
+    boundary: Any = None,
+    rescale: bool = True,
+    missing: str = "raise",
+    sources: Any = None,
+    source_probability: float | Sequence[float] = 1,
+    k_max: int = 10,
+    k_prior: Any = "poisson",
+    risk_variance: float = 0.355,
+    precision_prior: tuple[float, float] = (1, 0.01),
+    heterogeneity: bool = True,
+    chains: int = 4,
+    n_draws: int = 2000,
+    rng: int | np.random.Generator | None = None,
+    workers: int | None = None,
+    executor: Executor | None = None,
+    progress: bool | Callable[[float], object] | None = None,
+) -> ClusterModelResult:
+    """Estimate how many clusters there are, where they lie, and how high or low their risk is.
+
+    This is the hierarchical model of Gangnon and Clayton (2003). A cell's log relative risk is the sum of an
+    intercept, the effects of covariates, those of the clusters that hold it, and a term of its own.
+
+    Parameters
+    ----------
+    gdf, cases, population, expected, max_radius, max_population, windows, prior
+        As in `scan`, under the Poisson model.
+    covariates : column names, Series or DataFrame, optional
+        What to adjust for. A categorical column is compared with its first level.
+    centers, boundary, rescale, missing
+        As in `scan`.
+    sources : list of index labels or geometries, or a GeoSeries, optional
+        Suspected places. Each has one more cluster, beyond the k free ones, that holds it.
+    source_probability : float or list of float
+        The prior probability that a source has its cluster. 1 forces it.
+    k_max : int
+        The most free clusters.
+    k_prior : {"poisson", "geometric", "uniform"}, discrete scipy distribution, or k_max + 1 weights
+        The prior on their number. "poisson" has mean 1; "geometric" halves with each cluster.
+    risk_variance : float
+        The prior variance of a cluster's log relative risk. With the default, 98% lie from 0.25 to 4.
+    precision_prior : (float, float)
+        The shape and rate of the gamma prior on the precision of the cells' own terms.
+    heterogeneity : bool
+        Whether cells have such terms. Without them, any extra variation must be explained by clusters.
+    chains, n_draws : int
+        The number of chains, and the draws kept from each, after a warm-up half as long.
+    rng, workers, executor, progress
+        As in `scan`. The chains run side by side.
+
+    Returns
+    -------
+    ClusterModelResult
+
+    Warns
+    -----
+    UserWarning
+        If the chains have not converged.
+
+    Examples
+    --------
+    >>> import geoclust as gc
+    >>> tracts = gc.datasets.new_york()
+    >>> fit = gc.cluster_model(tracts, "cases", population="population", max_radius="20 km", rng=1)
+    >>> bool(fit.k_posterior[0] < 0.1)  # the probability of no cluster
+    True
+    """
+    settings = record({k: v for k, v in locals().items() if k not in ("gdf", "rng", "workers", "executor", "progress")})
+    run = MonteCarlo.of(0, rng, workers, executor, progress)
+    chains, n_draws = whole_number("chains", chains, 1), whole_number("n_draws", n_draws, 10)
+    places, given = list_places(sources), read_covariates(gdf, covariates)
+    priors = Priors.read(k_max, k_prior, len(places), source_probability, risk_variance, heterogeneity, precision_prior)
+    study = Study.read(
+        gdf,
+        {"cases": cases, "population": population, "expected": expected}
+        | {f"covariate {name}": values for name, values in given.items()},
+        max_radius=max_radius,
+        max_population=max_population,
+        windows=windows,
+        prior=prior,
+        centers=centers,
+        boundary=boundary,
+        rescale=rescale,
+        missing=missing,
+    )
+    units = Units.of(study, list(given))
+    n_units, start = len(units.cell), units.fit()
+    source_cells = [cells_at(study.region, place, "sources") for place in places]
+    fitted = units.expected * np.exp(start @ units.design)
+    candidates = list_candidates(study, units, fitted, source_cells, run.workers)
+    target = Target(
+        units.observed, units.design, priors.log_counts(), priors.risk_variance, priors.heterogeneity, priors.shape, priors.rate
+    )
+    traces, tallies = zip(*run.map(Chain(target, candidates, units.expected, start, n_draws, run.seed), chains), strict=True)
+
+    pools = [np.flatnonzero(candidates.key // n_units == pool) for pool in range(1 + len(places))]
+    coverage = np.array([sum_over_windows(candidates, w, np.exp(candidates.log_prior[w]), n_units) for w in pools])
+    tried, accepted = np.sum(tallies, axis=0)
+    acceptance = pd.Series(accepted / np.maximum(tried, 1), MOVES, name="acceptance")[tried > 0]
+    draws = Draws.of(list(traces), candidates, len(start), n_units)
+    fit = Fit(gdf.copy(), study, units, list(given), priors, coverage, draws, acceptance, run.seed, run.workers)
+    result = summarise(fit, priors.k, settings | {"seed": run.seed})
+    if problem := report.convergence_problem(result):
+        warn(problem)
+    return result

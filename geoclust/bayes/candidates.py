@@ -1,0 +1,82 @@
+"""The scan's windows as one flat list, with the fixed distribution that proposes them."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from .._arrays import Bools, Floats, Ints
+from .._checks import InputError
+from ..kernels.layout import POISSON, Model
+from ..kernels.sampler import Candidates
+from ..scanning.evidence import Evidence
+from ..scanning.study import Study
+from .units import Units
+
+
+def list_candidates(study: Study, units: Units, fitted: Floats, sources: list[Ints], workers: int) -> Candidates:
+    """Return the windows of positive weight: all of them, then those that hold each source."""
+    size = np.bincount(units.cell, fitted).astype(float)
+    evidence = Evidence(replace(study, size=size, model=Model(POISSON, float(size.sum()), True, True, 0.0)), workers)
+    first_unit = np.searchsorted(units.cell, np.arange(study.region.n_cells + 1))
+
+    entries, parts, start = [], [], 0
+    for block, llr in zip(evidence.blocks, evidence.llr, strict=True):
+        rows, columns = np.nonzero(block.weights)
+        first = start + rows * block.order.shape[1]
+        parts.append((block.centres[rows], first, first + columns + 1, block.weights[rows, columns], llr[rows, columns]))
+        entries.append(block.order.ravel())
+        start += block.order.size
+    centre, first, stop, weight, llr = (np.concatenate(arrays) for arrays in zip(*parts, strict=True))
+    members = np.concatenate(entries)
+    del evidence, entries, parts
+
+    pools = [np.argsort(centre, kind="stable")]
+    for number, cells in enumerate(sources, start=1):
+        pools.append(pools[0][holds(np.flatnonzero(np.isin(members, cells)), first, stop)[pools[0]]])
+        if not len(pools[-1]):
+            raise InputError(f"No window holds source number {number}. Raise max_population or max_radius.")
+    if len(units.cell) > study.region.n_cells:  # write each cell out as its units
+        counts = np.diff(first_unit)[members]
+        edges = np.concatenate([[0], np.cumsum(counts)])
+        members = np.repeat(first_unit[members] - edges[:-1], counts) + np.arange(edges[-1])
+        first, stop = edges[first], edges[stop]
+
+    cumulative = [np.zeros(1)]
+    for number, pool in enumerate(pools):
+        sums = np.cumsum(_proposal(weight[pool], llr[pool], centre[pool]))
+        cumulative.append(number + sums / sums[-1])
+    chosen = np.concatenate(pools)
+    return Candidates(
+        members.astype(np.uint32, copy=False),
+        first[chosen],
+        (stop - first)[chosen].astype(np.int32),
+        np.concatenate([number * len(units.cell) + first_unit[centre[pool]] for number, pool in enumerate(pools)]),
+        np.concatenate([np.log(weight[pool] / weight[pool].sum()) for pool in pools]),
+        np.concatenate(cumulative),
+    )
+
+
+def holds(positions: Ints, first: Ints, stop: Ints) -> Bools:
+    """Tell which ranges hold any of the sorted `positions`."""
+    return np.searchsorted(positions, stop) > np.searchsorted(positions, first)
+
+
+def sum_over_windows(candidates: Candidates, windows: Ints, values: Floats, n_units: int) -> Floats:
+    """Return each unit's sum of `values` over the `windows` that hold it."""
+    first, n = candidates.first[windows], len(candidates.units) + 1
+    steps = np.bincount(first, values, n) - np.bincount(first + candidates.size[windows], values, n)
+    return np.maximum(np.bincount(candidates.units, np.cumsum(steps)[:-1], n_units), 0)
+
+
+def _proposal(weight: Floats, llr: Floats, centre: Ints) -> Floats:
+    """Mix the prior with ever flatter functions of the evidence, so that one strong cluster hides no other."""
+    starts = np.flatnonzero(np.diff(centre, prepend=-1))
+    best_here = np.repeat(np.maximum.reduceat(llr, starts), np.diff(starts, append=len(llr)))
+    mixture = [
+        (0.35, weight),
+        (0.3, weight * np.exp(0.6 * (llr - llr.max()))),
+        (0.15, weight * (1 + llr) ** 3),
+        (0.19, weight * (1 + llr) * np.exp(llr - best_here)),
+        (0.01, np.ones(len(llr))),  # no window's share is lost to rounding
+    ]
+    return sum((share * part / part.sum() for share, part in mixture), np.zeros(len(llr)))

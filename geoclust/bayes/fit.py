@@ -1,0 +1,108 @@
+"""A finished run of the sampler, and the tables that weighted draws give."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+
+from .._arrays import Floats
+from ..region.output import count_columns, on_input_rows, with_columns
+from ..scanning.study import Study
+from . import diagnostics
+from .areas import Area
+from .draws import Draws, weighted_quantiles
+from .priors import Priors
+from .risks import memberships, relative_risks
+from .units import Units
+
+
+@dataclass(frozen=True)
+class Fit:
+    """Everything that `given` and `reweight` share with the first result."""
+
+    gdf: gpd.GeoDataFrame
+    study: Study
+    units: Units
+    covariates: list[str]
+    priors: Priors
+    coverage: Floats  # pools x units: the prior probability that one cluster holds the unit
+    draws: Draws
+    acceptance: pd.Series
+    seed: int
+    workers: int
+
+    def cells(self, weights: Floats, k_prior: Floats) -> gpd.GeoDataFrame:
+        """Put the answers beside the input."""
+        outside = np.polynomial.polynomial.polyval(1 - self.coverage[0], k_prior)
+        outside *= np.prod(1 - self.priors.sources[:, None] * self.coverage[1:], axis=0)
+        by_unit = {
+            "prior": np.clip(1 - outside, 0, 1),
+            **memberships(self.draws, weights, len(outside)),
+            **relative_risks(self.draws, weights, self.units, self.priors.heterogeneity, self.seed, self.workers),
+        }
+        columns = count_columns(self.study.counts) | {name: v[self.units.of_row] for name, v in by_unit.items()}
+        return with_columns(self.gdf, {name: on_input_rows(self.study.region, v) for name, v in columns.items()})
+
+    def clusters(self, areas: list[Area]) -> gpd.GeoDataFrame:
+        """Describe and outline the areas."""
+        region, counts = self.study.region, self.study.counts
+        expected = region.total(counts.expected) * counts.given_scale
+        risks = np.array([area.risk for area in areas]).reshape(-1, 3)
+        columns = {
+            "label": np.array([area.label for area in areas], dtype=object),
+            "posterior": np.array([area.probability for area in areas]),
+            "n_cells": np.array([len(area.cells) for area in areas], dtype=np.int64),
+            "observed": np.array([self.study.observed[area.cells].sum() for area in areas]),
+            "expected": np.array([expected[area.cells].sum() for area in areas]),
+            **dict(zip(["rel_risk", "rr_low", "rr_high"], risks.T, strict=True)),
+            "center": region.names(np.array([area.core for area in areas], dtype=int)).array,
+        }
+        index = pd.RangeIndex(1, len(areas) + 1, name="cluster")
+        outlines = gpd.GeoSeries([region.dissolve(area.cells) for area in areas], index=index, crs=region.crs)
+        return gpd.GeoDataFrame(pd.DataFrame(columns, index=index), geometry=outlines)
+
+    def samples(self) -> pd.DataFrame:
+        """Return the parameters of every draw."""
+        draws = self.draws
+        effects = draws.coefficients @ self.units.to_effects.T
+        columns: dict[str, Any] = {"k": draws.k, "intercept": effects[:, 0]}
+        columns |= {f"beta_{name}": effects[:, j] for j, name in enumerate(self.covariates, start=1)}
+        if self.priors.heterogeneity:
+            columns["variance"] = 1 / draws.tau
+        for number in range(1, len(self.priors.sources) + 1):
+            theta = (draws.theta * (draws.pool == number)).sum(axis=1)
+            columns[f"source_{number}"] = theta
+        levels = [range(draws.n_chains), range(len(draws.tau) // draws.n_chains)]
+        return pd.DataFrame(columns, index=pd.MultiIndex.from_product(levels, names=["chain", "draw"]))
+
+    def effects(self, weights: Floats) -> pd.DataFrame:
+        """Summarise each covariate's coefficient, and the relative risk for one unit more of it."""
+        samples, rows = self.samples(), []
+        for name in self.covariates:
+            beta = samples[f"beta_{name}"].to_numpy()
+            mean, quantiles = weights @ beta, weighted_quantiles(beta, weights, [0.5, 0.025, 0.975])
+            risks = np.exp(np.minimum(quantiles, 700))
+            rows.append([mean, np.sqrt(weights @ (beta - mean) ** 2), *quantiles[1:], *risks])
+        columns = ["mean", "sd", "low", "high", "rel_risk", "rr_low", "rr_high"]
+        return pd.DataFrame(rows, pd.Index(self.covariates, name="covariate"), columns, dtype=float)
+
+    def sources(self, weights: Floats) -> pd.DataFrame:
+        """Summarise the cluster at each source."""
+        rows = []
+        for number, prior in enumerate(self.priors.sources, start=1):
+            draw, slot = np.nonzero((self.draws.pool == number) & (weights[:, None] > 0))
+            risk, weight = np.exp(self.draws.theta[draw, slot]), weights[draw]
+            quantiles = weighted_quantiles(risk, weight, [0.5, 0.025, 0.975]) if len(draw) else [np.nan] * 3
+            rows.append([prior, min(weight.sum(), 1), min(weight[risk > 1].sum(), 1), *quantiles])
+        columns = ["prior", "posterior", "prob_high", "rel_risk", "rr_low", "rr_high"]
+        return pd.DataFrame(rows, pd.RangeIndex(1, len(rows) + 1, name="source"), columns, dtype=float)
+
+    def diagnostics(self, areas: list[Area]) -> pd.DataFrame:
+        """Check the parameters and, as chains can agree on k but not on where, the likely clusters."""
+        series = {name: values.to_numpy(float) for name, values in self.samples().items()}
+        series |= {f"cluster_{n}": a.present * 1.0 for n, a in enumerate(areas, start=1) if a.probability >= 0.2}
+        measures = {"r_hat": diagnostics.r_hat, "ess_bulk": diagnostics.bulk_ess, "ess_tail": diagnostics.tail_ess}
+        rows = [[f(v.reshape(self.draws.n_chains, -1)) for f in measures.values()] for v in series.values()]
+        return pd.DataFrame(rows, list(series), list(measures))

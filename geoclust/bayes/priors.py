@@ -1,0 +1,86 @@
+"""The model's priors, read from the user's arguments."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from .._arrays import Floats
+from .._checks import InputError, check_choice, check_flag, fraction, is_number, whole_number
+
+_K_PRIORS = {"poisson": lambda k: 1 / math.factorial(k), "geometric": lambda k: 0.5**k, "uniform": lambda k: 1}
+MOST_CLUSTERS = 100
+
+
+@dataclass(frozen=True)
+class Priors:
+    """Everything but the prior on windows."""
+
+    k: Floats  # the probabilities of 0 to k_max clusters
+    sources: Floats  # the probability that each has a cluster
+    risk_variance: float
+    heterogeneity: bool
+    shape: float
+    rate: float
+
+    @classmethod
+    def read(
+        cls,
+        k_max: Any,
+        k_prior: Any,
+        n_sources: int,
+        source_probability: Any,
+        risk_variance: Any,
+        heterogeneity: Any,
+        precision_prior: Any,
+    ) -> "Priors":
+        """Check the arguments of `cluster_model`."""
+        if whole_number("k_max", k_max, 0) > MOST_CLUSTERS:
+            raise InputError(f"k_max can be {MOST_CLUSTERS} at most; got {k_max}.")
+        k = read_k_prior(k_prior, int(k_max))
+        if (np.diff(np.flatnonzero(k)) > 1).any():
+            raise InputError("k_prior has a gap that the chains cannot cross. Fill it, and then use reweight().")
+        given = list(source_probability) if np.ndim(source_probability) else [source_probability] * max(n_sources, 1)
+        sources = np.array([fraction("source_probability", p, 0.5, one_allowed=True) for p in given])
+        if np.ndim(source_probability) and len(sources) != n_sources:
+            raise InputError(f"source_probability has {len(sources)} values, and sources has {n_sources}.")
+        if not _positive(risk_variance):
+            raise InputError(f"risk_variance must be above zero and finite, such as 0.355; got {risk_variance!r}.")
+        check_flag("heterogeneity", heterogeneity)
+        if np.shape(precision_prior) != (2,) or not all(map(_positive, precision_prior)):
+            raise InputError(
+                "precision_prior must be the shape and rate of a gamma distribution, both above zero, such as "
+                f"(1, 0.01); got {precision_prior!r}."
+            )
+        return cls(k, sources[:n_sources], float(risk_variance), bool(heterogeneity), *map(float, precision_prior))
+
+    def log_counts(self) -> Floats:
+        """Return the log probability of each number of clusters: in the free pool, then at each source."""
+        table = np.zeros((1 + len(self.sources), max(len(self.k), 2) + 1))
+        table[0, : len(self.k)] = self.k
+        table[1:, 0], table[1:, 1] = 1 - self.sources, self.sources
+        with np.errstate(divide="ignore"):
+            return np.log(table)
+
+
+def read_k_prior(k_prior: Any, k_max: int) -> Floats:
+    """Return the probabilities of 0 to `k_max` clusters, from a name, a distribution or weights."""
+    if isinstance(k_prior, str):
+        check_choice("k_prior", k_prior, _K_PRIORS)
+        k_prior = _K_PRIORS[k_prior]
+    k_prior = getattr(k_prior, "pmf", k_prior)
+    try:
+        weights = np.array([k_prior(k) for k in range(k_max + 1)] if callable(k_prior) else k_prior, dtype=float)
+    except (TypeError, ValueError):
+        weights = np.empty(0)
+    if weights.shape != (k_max + 1,) or not (np.isfinite(weights).all() and weights.min() >= 0 < weights.max()):
+        raise InputError(
+            f'k_prior must be "poisson", "geometric", "uniform", a discrete scipy distribution, or {k_max + 1} '
+            f"weights, one for each k from 0 to k_max, none negative and not all zero; got {k_prior!r}."
+        )
+    return weights / weights.sum()
+
+
+def _positive(value: Any) -> bool:
+    return is_number(value) and 0 < value < math.inf

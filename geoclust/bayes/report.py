@@ -1,0 +1,106 @@
+"""The model's findings in words."""
+
+from html import escape
+from typing import TYPE_CHECKING
+
+import pandas as pd
+
+from .. import _text
+from .draws import weighted_quantiles
+
+if TYPE_CHECKING:
+    from .result import ClusterModelResult
+
+
+def summary(result: "ClusterModelResult") -> str:
+    """Return the report as plain text."""
+    parts = [f"{result._title()}\n{_text.paragraph(_scope(result))}", _text.paragraph(_verdict(result))]
+    for caption, table in _tables(result).items():
+        parts.append(f"{caption}\n{table.to_string(index=False)}")
+    return _text.Report("\n\n".join([*parts, *map(_text.paragraph, _notes(result))]))
+
+
+def html(result: "ClusterModelResult") -> str:
+    """Return the short form that a notebook shows."""
+    tables = "".join(table.to_html(index=False) for table in _tables(result).values())
+    verdict = escape(f"{_verdict(result)} {convergence_problem(result)}")
+    return f"<p><b>{result._title()}</b><br>{verdict}</p>{tables}"
+
+
+def convergence_problem(result: "ClusterModelResult") -> str:
+    """Say what is wrong with the chains and what to do, or nothing."""
+    table, advice = result.diagnostics, f"Fit again with n_draws={4 * result.settings['n_draws']}."
+    if table["r_hat"].max() > 1.1:
+        advice += " If that does not help, the data fit several sets of clusters: lower max_radius"
+        advice += "." if result.settings["heterogeneity"] else ", or pass heterogeneity=True."
+    if table["r_hat"].max() > 1.01:
+        worst = f"R-hat is {table['r_hat'].max():.3f} for {table['r_hat'].idxmax()}, and should be under 1.01"
+    elif table["ess_bulk"].min() < 400:
+        worst = f"{table['ess_bulk'].idxmin()} has {table['ess_bulk'].min():.0f} effective draws, and needs 400"
+    else:
+        return ""
+    return f"The chains have not converged: {worst}. {advice}"
+
+
+def _scope(result: "ClusterModelResult") -> str:
+    settings, study = result.settings, result._fit.study
+    return (
+        f"{_text.scope(study.region, study.counts.total)} {_text.count(settings['chains'], 'chain')} of "
+        f"{settings['n_draws']:,} draws, seed {settings['seed']}."
+    )
+
+
+def _verdict(result: "ClusterModelResult") -> str:
+    prior, posterior = result.k_prior, result.k_posterior
+    elsewhere = " besides those at the sources" if len(result.sources) else ""
+    shares = ", ".join(f"{k}: {p:.2f}" for k, p in posterior.items() if p >= 0.005)
+    return (
+        f"The probability of at least one cluster{elsewhere} is {1 - posterior[0]:.3f}; before the data it was "
+        f"{1 - prior[0]:.3f}. The probability of each number of clusters is {shares}."
+    )
+
+
+def _interval(table: pd.DataFrame) -> list[str]:
+    rows = table[["rel_risk", "rr_low", "rr_high"]].to_numpy()
+    return [f"{risk:#.3g} ({low:#.3g} to {high:#.3g})" for risk, low, high in rows]
+
+
+def _tables(result: "ClusterModelResult") -> dict[str, pd.DataFrame]:
+    clusters, effects, sources, risk = result.clusters, result.effects, result.sources, "rel. risk (95% interval)"
+    tables = {
+        "The most probable clusters, each with its risk if it exists:": {
+            "cluster": clusters.index,
+            "rate": clusters["label"],
+            "probability": clusters["posterior"].map("{:.2f}".format),
+            "centre": [str(label) for label in clusters["center"]],
+            "cells": clusters["n_cells"],
+            "observed": clusters["observed"].map(_text.number),
+            "expected": clusters["expected"].map(_text.number),
+            risk: _interval(clusters),
+        },
+        "The covariates, for one unit more of each:": {"covariate": effects.index, risk: _interval(effects)},
+        "The clusters at the sources:": {
+            "source": sources.index,
+            "prior": sources["prior"].map("{:.2f}".format),
+            "probability": sources["posterior"].map("{:.2f}".format),
+            "and high": sources["prob_high"].map("{:.2f}".format),
+            risk: _interval(sources),
+        },
+    }
+    return {caption: pd.DataFrame(columns) for caption, columns in tables.items() if len(columns[risk])}
+
+
+def _notes(result: "ClusterModelResult") -> list[str]:
+    notes, samples, table = [], result.samples, result.diagnostics
+    if "variance" in samples:
+        quantiles = weighted_quantiles(samples["variance"].to_numpy(), samples["weight"].to_numpy(), [0.5, 0.025, 0.975])
+        notes.append(
+            "Beyond that, the cells' log risks have the variance {:.2g} ({:.2g} to {:.2g}).".format(*quantiles)
+        )
+    if result.k_posterior.iloc[-1] > 0.05 and (result.k_prior > 0).sum() > 1:
+        notes.append("The number of clusters often reaches k_max, so there may be more: raise it.")
+    converged = (
+        f"The chains agree: R-hat is at most {table['r_hat'].max():.3f}, and every parameter has at least "
+        f"{table['ess_bulk'].min():,.0f} effective draws."
+    )
+    return [*notes, convergence_problem(result) or converged]

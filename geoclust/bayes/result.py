@@ -1,0 +1,217 @@
+"""The result of the cluster model."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+
+from .._arrays import Floats
+from .._checks import InputError, warn, whole_number
+from .._results import WithClusters
+from .._settings import record
+from . import report
+from .areas import find_areas
+from .fit import Fit
+from .priors import read_k_prior
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class ClusterModelResult(WithClusters):
+    """What `cluster_model` found. All intervals are central 95% credible intervals.
+
+    Attributes
+    ----------
+    cells : GeoDataFrame
+        A copy of the input with ``observed``, ``expected`` and ``smr``; the ``prior`` and ``posterior``
+        probability of lying in any cluster, the latter split into ``prob_high`` and ``prob_low``;
+        ``cluster_rr``, the mean relative risk due to clusters; and ``post_rr``, the mean of the whole
+        relative risk, with its interval ``rr_low`` to ``rr_high``.
+    clusters : GeoDataFrame
+        The most probable clusters, numbered from 1: ``label``, ``posterior``, ``n_cells``, ``observed``,
+        ``expected``, the median ``rel_risk`` with ``rr_low`` and ``rr_high``, ``center`` and the outline.
+    k_prior, k_posterior : Series
+        The probability of each number of clusters, not counting those at sources.
+    effects : DataFrame
+        Each covariate's coefficient, and the relative risk for one unit more of it.
+    sources : DataFrame
+        The probability and the risk of each source's cluster.
+    samples : DataFrame
+        The draws of ``k``, the ``intercept``, each ``beta_<covariate>``, the ``variance`` of the cells' own
+        terms and each ``source_<n>``'s log relative risk (0 when absent), with their ``weight``.
+    diagnostics : DataFrame
+        ``r_hat``, ``ess_bulk`` and ``ess_tail`` of the whole run; NaN for what never varied.
+    acceptance : Series
+        The share of each kind of move that was accepted.
+    settings : dict
+        The arguments, the ``"seed"`` that repeats the run, and geoclust's ``"version"``.
+
+    Examples
+    --------
+    >>> import geoclust as gc
+    >>> counties = gc.datasets.north_carolina()
+    >>> fit = gc.cluster_model(counties, "cases", population="population", max_radius="80 km", rng=1)
+    >>> fit.clusters.loc[1, "label"]
+    'high'
+    """
+
+    __module__ = "geoclust"
+
+    k_prior: pd.Series
+    k_posterior: pd.Series
+    effects: pd.DataFrame
+    sources: pd.DataFrame
+    samples: pd.DataFrame
+    diagnostics: pd.DataFrame
+    acceptance: pd.Series
+    _fit: Fit
+
+    def given(self, k: int) -> "ClusterModelResult":
+        """Return the result if there are exactly `k` free clusters, from the draws that have so many.
+
+        Examples
+        --------
+        >>> import geoclust as gc
+        >>> fit = gc.cluster_model(gc.datasets.new_york(), "cases", population="population", rng=1)
+        >>> float(fit.given(2).k_posterior[2])
+        1.0
+        """
+        if whole_number("k", k, 0) not in self._fit.draws.k:
+            seen = np.unique(self._fit.draws.k).tolist()
+            raise InputError(f"No draw has k = {k}, only {seen}. Fit again with a k_prior that favours it.")
+        return self.reweight([float(n == k) for n in self.k_prior.index])
+
+    def reweight(self, k_prior: Any) -> "ClusterModelResult":
+        """Return the result under another prior on the number of clusters, without sampling again.
+
+        Parameters
+        ----------
+        k_prior : str, discrete scipy distribution, or k_max + 1 weights
+            The new prior, as in `cluster_model`. It replaces the old one.
+
+        Examples
+        --------
+        >>> import geoclust as gc, scipy.stats
+        >>> fit = gc.cluster_model(gc.datasets.new_york(), "cases", population="population", rng=1)
+        >>> bool(fit.reweight(scipy.stats.poisson(0.5)).k_posterior[1] > fit.k_posterior[1])
+        True
+        """
+        fit = self._fit
+        new = read_k_prior(k_prior, len(fit.priors.k) - 1)
+        if new[fit.priors.k == 0].any() or not new[fit.draws.k].any():
+            raise InputError("The new k_prior favours numbers of clusters that the chains never had. Fit again.")
+        result = summarise(fit, new, self.settings | record({"k_prior": k_prior}), self.diagnostics)
+        weights = result.samples["weight"].to_numpy()
+        # A k that was never drawn may still be likely under the new prior: count it as if drawn once.
+        unseen = [k for k in (fit.draws.k.min() - 1, fit.draws.k.max() + 1) if 0 <= k < len(new) and new[k]]
+        lost = sum(new[k] / fit.priors.k[k] for k in unseen) / (new[fit.draws.k] / fit.priors.k[fit.draws.k]).sum()
+        if (worth := 1 / (weights**2).sum()) < 100 or lost > 0.02:
+            warn(
+                f"Too few draws bear on this answer: they are worth {worth:.0f} at most. "
+                "Fit again with this k_prior, or with a larger n_draws."
+            )
+        return result
+
+    def to_arviz(self) -> Any:
+        """Return the chains for ArviZ, as they were sampled. It needs ``pip install geoclust[arviz]``.
+
+        Examples
+        --------
+        >>> import geoclust as gc
+        >>> fit = gc.cluster_model(gc.datasets.new_york(), "cases", population="population", rng=1)
+        >>> fit.to_arviz().posterior["k"].shape  # doctest: +SKIP
+        (4, 2000)
+        """
+        fit = self._fit
+        if not np.allclose(self.k_prior, fit.priors.k):
+            raise InputError("ArviZ takes whole, unweighted chains. Call to_arviz() on the original result.")
+        try:
+            import arviz
+        except ImportError as error:
+            raise ImportError('to_arviz() needs ArviZ: pip install "geoclust[arviz]"') from error
+        chains = {name: v.to_numpy().reshape(fit.draws.n_chains, -1) for name, v in fit.samples().items()}
+        if arviz.__version__.startswith("0."):
+            return arviz.from_dict(posterior=chains)
+        return arviz.from_dict({"posterior": chains})
+
+    def summary(self) -> str:
+        """Return the findings in words, with the tables of clusters, covariates and sources.
+
+        Examples
+        --------
+        >>> import geoclust as gc
+        >>> fit = gc.cluster_model(gc.datasets.new_york(), "cases", population="population", rng=1)
+        >>> fit.summary().splitlines()[0]
+        'Bayesian cluster model'
+        """
+        return report.summary(self)
+
+    def plot(self, column: Any = "posterior", **options: Any) -> "Axes":
+        """Draw a column of `cells` under the clusters that are more likely than not, or a chart.
+
+        Parameters
+        ----------
+        column : str
+            A column of `cells`; or ``"k"`` for the posterior of the number of clusters beside its prior; or
+            ``"trace"`` for the chains, which returns the first of several axes.
+        **options
+            As in `ScanResult.plot`.
+
+        Examples
+        --------
+        >>> import geoclust as gc
+        >>> fit = gc.cluster_model(gc.datasets.new_york(), "cases", population="population", rng=1)
+        >>> fit.plot("k").get_xlabel()
+        'Number of clusters'
+        """
+        from ..maps import charts
+
+        if column == "k":
+            return charts.number_of_clusters(self.k_prior, self.k_posterior, **options)
+        if column == "trace":
+            return charts.traces(self._fit.samples(), **options)
+        return super().plot(column, **options)
+
+    def _outlined(self) -> tuple[gpd.GeoDataFrame, str]:
+        return self.clusters[self.clusters["posterior"] >= 0.5], "cluster, probability ≥ 0.5"
+
+    def _title(self) -> str:
+        possible = self.k_prior.index[self.k_prior > 0]
+        return "Bayesian cluster model" + (f", given k = {possible[0]}" if len(possible) == 1 else "")
+
+    def __repr__(self) -> str:
+        k = self.k_posterior.idxmax()
+        return f"<ClusterModelResult: most probably k = {k} ({self.k_posterior[k]:.2f})>"
+
+    def _repr_html_(self) -> str:
+        return report.html(self)
+
+
+def summarise(
+    fit: Fit, k_prior: Floats, settings: dict[str, Any], diagnostics: pd.DataFrame | None = None
+) -> ClusterModelResult:
+    """Weigh the draws so that they follow the posterior under `k_prior`, and make the tables."""
+    k = fit.draws.k
+    weights = k_prior[k] / fit.priors.k[k]
+    weights /= weights.sum()
+    areas, index = find_areas(fit.draws, weights, fit.units), pd.RangeIndex(len(k_prior), name="k")
+    k_posterior = np.bincount(k, weights, len(k_prior))
+    return ClusterModelResult(
+        settings=settings,
+        cells=fit.cells(weights, k_prior),
+        clusters=fit.clusters(areas),
+        k_prior=pd.Series(k_prior, index, name="prior"),
+        k_posterior=pd.Series(k_posterior / k_posterior.sum(), index, name="posterior"),
+        effects=fit.effects(weights),
+        sources=fit.sources(weights),
+        samples=fit.samples().assign(weight=weights)[weights > 0],
+        diagnostics=fit.diagnostics(areas) if diagnostics is None else diagnostics,
+        acceptance=fit.acceptance,
+        _region=fit.study.region,
+        _members=[area.cells for area in areas],
+        _fit=fit,
+    )

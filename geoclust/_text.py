@@ -2,6 +2,10 @@
 
 import math
 import textwrap
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from .region.region import Region
 
 
 class Report(str):
@@ -24,10 +28,27 @@ def number(value: float) -> str:
 
 
 def pvalue(value: float) -> str:
-    """Write a p-value with three significant digits, and no exponent."""
+    """Write a p-value with three significant digits."""
     if math.isnan(value):
         return "untested"
+    if 0 < value < 1e-6:
+        return f"{value:.2e}"
     return f"{value:.{2 - math.floor(math.log10(value))}f}".rstrip("0").rstrip(".") if value > 0 else "0"
+
+
+def tested(name: str, p: float) -> str:
+    """Write a test's name with its p-value."""
+    return f"{name}: not tested" if math.isnan(p) else f"{name}: p = {pvalue(p)}"
+
+
+def scope(region: "Region", total: float) -> str:
+    """Say what was analysed, and what was merged or left out."""
+    text = f"{count(total, 'case')} in {count(region.n_cells, 'cell')}"
+    if len(region.rows) > region.n_cells:
+        text += f" ({len(region.rows):,} rows, some with the same centre)"
+    if dropped := len(region.index) - len(region.rows):
+        text += f". Left out for missing values: {count(dropped, 'row')}"
+    return f"{text}."
 
 
 def distance(value: float, in_metres: bool) -> str:

@@ -5,6 +5,7 @@ from typing import Any
 import geopandas as gpd
 import pandas as pd
 
+from .bayes.api import cluster_model
 from .scanning.api import compare_scans, scan
 
 
@@ -40,3 +41,14 @@ class Accessor:
         'lass'
         """
         return compare_scans(self._gdf, cases, **options).cells
+
+    def cluster_model(self, cases: Any, **options: Any) -> gpd.GeoDataFrame:
+        """Return the map with the per-cell answers of `geoclust.cluster_model`.
+
+        Examples
+        --------
+        >>> import geoclust as gc
+        >>> "prob_high" in gc.datasets.new_york().geoclust.cluster_model("cases", population="population", rng=1)
+        True
+        """
+        return cluster_model(self._gdf, cases, **options).cells

@@ -85,7 +85,7 @@ def test_a_flat_map_has_no_clusters(tmp_path):
     assert (result.statistic, result.pvalue, len(result.clusters), len(result.best_windows())) == (0, 1, 0, 0)
     assert_allclose(result.cells["posterior"], result.cells["prior"])
     assert "No window departs" in result.summary()
-    assert "no significant\ncluster" in legend(result.plot())
+    assert "no cluster with p ≤ 0.05" in legend(result.plot())
     result.to_file(tmp_path / "flat.gpkg")
     assert len(gpd.read_file(tmp_path / "flat.gpkg", layer="clusters")) == 0
 

@@ -102,11 +102,15 @@ def cluster_model(
     >>> bool(fit.k_posterior[0] < 0.1)  # the probability of no cluster
     True
     """
-    settings = record({k: v for k, v in locals().items() if k not in ("gdf", "rng", "workers", "executor", "progress")})
+    settings = record(
+        {k: v for k, v in locals().items() if k not in ("gdf", "rng", "workers", "executor", "progress")}
+    )
     run = MonteCarlo.of(0, rng, workers, executor, progress)
     chains, n_draws = whole_number("chains", chains, 1), whole_number("n_draws", n_draws, 10)
     places, given = list_places(sources), read_covariates(gdf, covariates)
-    priors = Priors.read(k_max, k_prior, len(places), source_probability, risk_variance, heterogeneity, precision_prior)
+    priors = Priors.read(
+        k_max, k_prior, len(places), source_probability, risk_variance, heterogeneity, precision_prior
+    )
     study = Study.read(
         gdf,
         {"cases": cases, "population": population, "expected": expected}
@@ -126,16 +130,28 @@ def cluster_model(
     fitted = units.expected * np.exp(start @ units.design)
     candidates = list_candidates(study, units, fitted, source_cells, run.workers)
     target = Target(
-        units.observed, units.design, priors.log_counts(), priors.risk_variance, priors.heterogeneity, priors.shape, priors.rate
+        units.observed,
+        units.design,
+        priors.log_counts(),
+        priors.risk_variance,
+        priors.heterogeneity,
+        priors.shape,
+        priors.rate,
     )
-    traces, tallies = zip(*run.map(Chain(target, candidates, units.expected, start, n_draws, run.seed), chains), strict=True)
+    traces, tallies = zip(
+        *run.map(Chain(target, candidates, units.expected, start, n_draws, run.seed), chains), strict=True
+    )
 
     pools = [np.flatnonzero(candidates.key // n_units == pool) for pool in range(1 + len(places))]
-    coverage = np.array([sum_over_windows(candidates, w, np.exp(candidates.log_prior[w]), n_units) for w in pools])
+    coverage = np.array(
+        [sum_over_windows(candidates, w, np.exp(candidates.log_prior[w]), n_units) for w in pools]
+    )
     tried, accepted = np.sum(tallies, axis=0)
     acceptance = pd.Series(accepted / np.maximum(tried, 1), MOVES, name="acceptance")[tried > 0]
     draws = Draws.of(list(traces), candidates, len(start), n_units)
-    fit = Fit(gdf.copy(), study, units, list(given), priors, coverage, draws, acceptance, run.seed, run.workers)
+    fit = Fit(
+        gdf.copy(), study, units, list(given), priors, coverage, draws, acceptance, run.seed, run.workers
+    )
     result = summarise(fit, priors.k, settings | {"seed": run.seed})
     if problem := report.convergence_problem(result):
         warn(problem)

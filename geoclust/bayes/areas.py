@@ -33,7 +33,10 @@ def find_areas(draws: Draws, weights: Floats, units: Units) -> list[Area]:
     left, free = (draws.window >= 0) & (weight > 0), np.ones(n_units, dtype=bool)
 
     def coverage(clusters: Bools) -> Floats:
-        return sum_over_windows(draws.visited, draws.window[clusters], weight[clusters], n_units).round(10) * free
+        return (
+            sum_over_windows(draws.visited, draws.window[clusters], weight[clusters], n_units).round(10)
+            * free
+        )
 
     while True:
         covered = np.stack([coverage(left & (draws.theta > 0)), coverage(left & (draws.theta < 0))])

@@ -13,17 +13,29 @@ from ..scanning.study import Study
 from .units import Units
 
 
-def list_candidates(study: Study, units: Units, fitted: Floats, sources: list[Ints], workers: int) -> Candidates:
+def list_candidates(
+    study: Study, units: Units, fitted: Floats, sources: list[Ints], workers: int
+) -> Candidates:
     """Return the windows of positive weight: all of them, then those that hold each source."""
     size = np.bincount(units.cell, fitted).astype(float)
-    evidence = Evidence(replace(study, size=size, model=Model(POISSON, float(size.sum()), True, True, 0.0)), workers)
+    evidence = Evidence(
+        replace(study, size=size, model=Model(POISSON, float(size.sum()), True, True, 0.0)), workers
+    )
     first_unit = np.searchsorted(units.cell, np.arange(study.region.n_cells + 1))
 
     entries, parts, start = [], [], 0
     for block, llr in zip(evidence.blocks, evidence.llr, strict=True):
         rows, columns = np.nonzero(block.weights)
         first = start + rows * block.order.shape[1]
-        parts.append((block.centres[rows], first, first + columns + 1, block.weights[rows, columns], llr[rows, columns]))
+        parts.append(
+            (
+                block.centres[rows],
+                first,
+                first + columns + 1,
+                block.weights[rows, columns],
+                llr[rows, columns],
+            )
+        )
         entries.append(block.order.ravel())
         start += block.order.size
     centre, first, stop, weight, llr = (np.concatenate(arrays) for arrays in zip(*parts, strict=True))
@@ -50,7 +62,9 @@ def list_candidates(study: Study, units: Units, fitted: Floats, sources: list[In
         members.astype(np.uint32, copy=False),
         first[chosen],
         (stop - first)[chosen].astype(np.int32),
-        np.concatenate([number * len(units.cell) + first_unit[centre[pool]] for number, pool in enumerate(pools)]),
+        np.concatenate(
+            [number * len(units.cell) + first_unit[centre[pool]] for number, pool in enumerate(pools)]
+        ),
         np.concatenate([np.log(weight[pool] / weight[pool].sum()) for pool in pools]),
         np.concatenate(cumulative),
     )

@@ -10,8 +10,6 @@ from ..kernels import backend, sampler
 from ..kernels.sampler import Candidates, State, Target
 from ..simulation.engine import stream
 
-MOVES_PER_SWEEP = 40
-
 
 @dataclass(frozen=True)
 class Chain:
@@ -28,7 +26,7 @@ class Chain:
         """Return the trace and the tally of moves."""
         rng = stream(self.seed, number)
         state = self._first_state(rng)
-        n_warm_up, step = max(self.n_draws // 2, 400), 4 if len(self.expected) > 5000 else 8
+        n_warm_up, step = max(self.n_draws // 2, 400), 8
         trace = np.empty((self.n_draws, 1 + len(self.start) + 2 * len(state.window)))
         scratch = np.empty((step, trace.shape[1]))
 
@@ -42,7 +40,7 @@ class Chain:
             state.mean[:] = scale * self.expected * np.exp(np.minimum(self._log_risk(state), 200))
             target = self.target._replace(observed=scale * self.target.observed)
             rows = scratch if draw < 0 else trace[draw : draw + step]
-            backend().advance(target, self.candidates, state, rng, MOVES_PER_SWEEP, rows)
+            backend().advance(target, self.candidates, state, rng, rows)
             checkpoint(len(rows) / (n_warm_up + self.n_draws))
         return trace, state.tally
 

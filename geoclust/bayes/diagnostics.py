@@ -12,7 +12,9 @@ from .._arrays import Floats
 def r_hat(values: Floats) -> float:
     """Return the larger of the rank-normalised split R-hats of the values and of their spread."""
     halves = _split(values)
-    ratios = [_plain_r_hat(_normal_scores(v)) for v in (halves, np.abs(halves - np.median(halves))) if np.ptp(v)]
+    ratios = [
+        _plain_r_hat(_normal_scores(v)) for v in (halves, np.abs(halves - np.median(halves))) if np.ptp(v)
+    ]
     return max(ratios, default=np.nan)
 
 
@@ -23,7 +25,9 @@ def bulk_ess(values: Floats) -> float:
 
 def tail_ess(values: Floats) -> float:
     """Return the smaller of the effective sample sizes for the 5% and 95% quantiles."""
-    return float(np.fmin(*(_ess(_split(values <= q).astype(float)) for q in np.quantile(values, [0.05, 0.95]))))
+    return float(
+        np.fmin(*(_ess(_split(values <= q).astype(float)) for q in np.quantile(values, [0.05, 0.95])))
+    )
 
 
 def _split(values: Floats) -> Floats:

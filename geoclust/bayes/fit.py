@@ -40,10 +40,16 @@ class Fit:
         by_unit = {
             "prior": np.clip(1 - outside, 0, 1),
             **memberships(self.draws, weights, len(outside)),
-            **relative_risks(self.draws, weights, self.units, self.priors.heterogeneity, self.seed, self.workers),
+            **relative_risks(
+                self.draws, weights, self.units, self.priors.heterogeneity, self.seed, self.workers
+            ),
         }
-        columns = count_columns(self.study.counts) | {name: v[self.units.of_row] for name, v in by_unit.items()}
-        return with_columns(self.gdf, {name: on_input_rows(self.study.region, v) for name, v in columns.items()})
+        columns = count_columns(self.study.counts) | {
+            name: v[self.units.of_row] for name, v in by_unit.items()
+        }
+        return with_columns(
+            self.gdf, {name: on_input_rows(self.study.region, v) for name, v in columns.items()}
+        )
 
     def clusters(self, areas: list[Area]) -> gpd.GeoDataFrame:
         """Describe and outline the areas."""
@@ -102,7 +108,13 @@ class Fit:
     def diagnostics(self, areas: list[Area]) -> pd.DataFrame:
         """Check the parameters and, as chains can agree on k but not on where, the likely clusters."""
         series = {name: values.to_numpy(float) for name, values in self.samples().items()}
-        series |= {f"cluster_{n}": a.present * 1.0 for n, a in enumerate(areas, start=1) if a.probability >= 0.2}
-        measures = {"r_hat": diagnostics.r_hat, "ess_bulk": diagnostics.bulk_ess, "ess_tail": diagnostics.tail_ess}
+        series |= {
+            f"cluster_{n}": a.present * 1.0 for n, a in enumerate(areas, start=1) if a.probability >= 0.2
+        }
+        measures = {
+            "r_hat": diagnostics.r_hat,
+            "ess_bulk": diagnostics.bulk_ess,
+            "ess_tail": diagnostics.tail_ess,
+        }
         rows = [[f(v.reshape(self.draws.n_chains, -1)) for f in measures.values()] for v in series.values()]
         return pd.DataFrame(rows, list(series), list(measures))

@@ -9,7 +9,11 @@ import numpy as np
 from .._arrays import Floats
 from .._checks import InputError, check_choice, check_flag, fraction, is_number, whole_number
 
-_K_PRIORS = {"poisson": lambda k: 1 / math.factorial(k), "geometric": lambda k: 0.5**k, "uniform": lambda k: 1}
+_K_PRIORS = {
+    "poisson": lambda k: 1 / math.factorial(k),
+    "geometric": lambda k: 0.5**k,
+    "uniform": lambda k: 1,
+}
 MOST_CLUSTERS = 100
 
 
@@ -40,20 +44,30 @@ class Priors:
             raise InputError(f"k_max can be {MOST_CLUSTERS} at most; got {k_max}.")
         k = read_k_prior(k_prior, int(k_max))
         if (np.diff(np.flatnonzero(k)) > 1).any():
-            raise InputError("k_prior has a gap that the chains cannot cross. Fill it, and then use reweight().")
-        given = list(source_probability) if np.ndim(source_probability) else [source_probability] * max(n_sources, 1)
+            raise InputError(
+                "k_prior has a gap that the chains cannot cross. Fill it, and then use reweight()."
+            )
+        given = (
+            list(source_probability)
+            if np.ndim(source_probability)
+            else [source_probability] * max(n_sources, 1)
+        )
         sources = np.array([fraction("source_probability", p, 0.5, one_allowed=True) for p in given])
         if np.ndim(source_probability) and len(sources) != n_sources:
             raise InputError(f"source_probability has {len(sources)} values, and sources has {n_sources}.")
         if not _positive(risk_variance):
-            raise InputError(f"risk_variance must be above zero and finite, such as 0.355; got {risk_variance!r}.")
+            raise InputError(
+                f"risk_variance must be above zero and finite, such as 0.355; got {risk_variance!r}."
+            )
         check_flag("heterogeneity", heterogeneity)
         if np.shape(precision_prior) != (2,) or not all(map(_positive, precision_prior)):
             raise InputError(
                 "precision_prior must be the shape and rate of a gamma distribution, both above zero, such as "
                 f"(1, 0.01); got {precision_prior!r}."
             )
-        return cls(k, sources[:n_sources], float(risk_variance), bool(heterogeneity), *map(float, precision_prior))
+        return cls(
+            k, sources[:n_sources], float(risk_variance), bool(heterogeneity), *map(float, precision_prior)
+        )
 
     def log_counts(self) -> Floats:
         """Return the log probability of each number of clusters: in the free pool, then at each source."""
@@ -71,10 +85,14 @@ def read_k_prior(k_prior: Any, k_max: int) -> Floats:
         k_prior = _K_PRIORS[k_prior]
     k_prior = getattr(k_prior, "pmf", k_prior)
     try:
-        weights = np.array([k_prior(k) for k in range(k_max + 1)] if callable(k_prior) else k_prior, dtype=float)
+        weights = np.array(
+            [k_prior(k) for k in range(k_max + 1)] if callable(k_prior) else k_prior, dtype=float
+        )
     except (TypeError, ValueError):
         weights = np.empty(0)
-    if weights.shape != (k_max + 1,) or not (np.isfinite(weights).all() and weights.min() >= 0 < weights.max()):
+    if weights.shape != (k_max + 1,) or not (
+        np.isfinite(weights).all() and weights.min() >= 0 < weights.max()
+    ):
         raise InputError(
             f'k_prior must be "poisson", "geometric", "uniform", a discrete scipy distribution, or {k_max + 1} '
             f"weights, one for each k from 0 to k_max, none negative and not all zero; got {k_prior!r}."

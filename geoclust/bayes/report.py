@@ -36,7 +36,9 @@ def convergence_problem(result: "ClusterModelResult") -> str:
     if table["r_hat"].max() > 1.01:
         worst = f"R-hat is {table['r_hat'].max():.3f} for {table['r_hat'].idxmax()}, and should be under 1.01"
     elif table["ess_bulk"].min() < 400:
-        worst = f"{table['ess_bulk'].idxmin()} has {table['ess_bulk'].min():.0f} effective draws, and needs 400"
+        worst = (
+            f"{table['ess_bulk'].idxmin()} has {table['ess_bulk'].min():.0f} effective draws, and needs 400"
+        )
     else:
         return ""
     return f"The chains have not converged: {worst}. {advice}"
@@ -66,7 +68,12 @@ def _interval(table: pd.DataFrame) -> list[str]:
 
 
 def _tables(result: "ClusterModelResult") -> dict[str, pd.DataFrame]:
-    clusters, effects, sources, risk = result.clusters, result.effects, result.sources, "rel. risk (95% interval)"
+    clusters, effects, sources, risk = (
+        result.clusters,
+        result.effects,
+        result.sources,
+        "rel. risk (95% interval)",
+    )
     tables = {
         "The most probable clusters, each with its risk if it exists:": {
             "cluster": clusters.index,
@@ -93,9 +100,13 @@ def _tables(result: "ClusterModelResult") -> dict[str, pd.DataFrame]:
 def _notes(result: "ClusterModelResult") -> list[str]:
     notes, samples, table = [], result.samples, result.diagnostics
     if "variance" in samples:
-        quantiles = weighted_quantiles(samples["variance"].to_numpy(), samples["weight"].to_numpy(), [0.5, 0.025, 0.975])
+        quantiles = weighted_quantiles(
+            samples["variance"].to_numpy(), samples["weight"].to_numpy(), [0.5, 0.025, 0.975]
+        )
         notes.append(
-            "Beyond that, the cells' log risks have the variance {:.2g} ({:.2g} to {:.2g}).".format(*quantiles)
+            "Beyond that, the cells' log risks have the variance {:.2g} ({:.2g} to {:.2g}).".format(
+                *quantiles
+            )
         )
     if result.k_posterior.iloc[-1] > 0.05 and (result.k_prior > 0).sum() > 1:
         notes.append("The number of clusters often reaches k_max, so there may be more: raise it.")

@@ -1,7 +1,7 @@
 """The result of the cluster model."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, ClassVar
 
 import geopandas as gpd
 import numpy as np
@@ -70,6 +70,13 @@ class ClusterModelResult(WithClusters):
     acceptance: pd.Series
     _fit: Fit
 
+    _COLUMN = "posterior"
+    _LEGENDS: ClassVar[dict[str, str]] = {
+        "prior": "Prior probability of\nlying in a cluster",
+        "posterior": "Probability of\nlying in a cluster",
+        "post_rr": "Posterior relative risk",
+    }
+
     def given(self, k: int) -> "ClusterModelResult":
         """Return the result if there are exactly `k` free clusters, from the draws that have so many.
 
@@ -103,12 +110,17 @@ class ClusterModelResult(WithClusters):
         fit = self._fit
         new = read_k_prior(k_prior, len(fit.priors.k) - 1)
         if new[fit.priors.k == 0].any() or not new[fit.draws.k].any():
-            raise InputError("The new k_prior favours numbers of clusters that the chains never had. Fit again.")
+            raise InputError(
+                "The new k_prior favours numbers of clusters that the chains never had. Fit again."
+            )
         result = summarise(fit, new, self.settings | record({"k_prior": k_prior}), self.diagnostics)
         weights = result.samples["weight"].to_numpy()
         # A k that was never drawn may still be likely under the new prior: count it as if drawn once.
         unseen = [k for k in (fit.draws.k.min() - 1, fit.draws.k.max() + 1) if 0 <= k < len(new) and new[k]]
-        lost = sum(new[k] / fit.priors.k[k] for k in unseen) / (new[fit.draws.k] / fit.priors.k[fit.draws.k]).sum()
+        lost = (
+            sum(new[k] / fit.priors.k[k] for k in unseen)
+            / (new[fit.draws.k] / fit.priors.k[fit.draws.k]).sum()
+        )
         if (worth := 1 / (weights**2).sum()) < 100 or lost > 0.02:
             warn(
                 f"Too few draws bear on this answer: they are worth {worth:.0f} at most. "
@@ -177,7 +189,15 @@ class ClusterModelResult(WithClusters):
         return super().plot(column, **options)
 
     def _outlined(self) -> tuple[gpd.GeoDataFrame, str]:
-        return self.clusters[self.clusters["posterior"] >= 0.5], "cluster, probability ≥ 0.5"
+        return self.clusters[self.clusters["posterior"] >= 0.5], "cluster with\nprobability ≥ 0.5"
+
+    def _layers(self) -> dict[str, pd.DataFrame]:
+        tables = {
+            "k": pd.concat([self.k_prior, self.k_posterior], axis=1),
+            "effects": self.effects,
+            "sources": self.sources,
+        }
+        return super()._layers() | {name: table for name, table in tables.items() if len(table)}
 
     def _title(self) -> str:
         possible = self.k_prior.index[self.k_prior > 0]

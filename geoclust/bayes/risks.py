@@ -44,7 +44,9 @@ def relative_risks(
         log_risk = effects[:, part] + np.einsum("dj,ji", draws.coefficients[chosen], units.design[:, part])
         if heterogeneity:
             mean = units.expected[part] * np.exp(log_risk)
-            log_risk += draw_epsilon(units.observed[part], mean, draws.tau[chosen, None], stream(seed, 0, start))
+            log_risk += draw_epsilon(
+                units.observed[part], mean, draws.tau[chosen, None], stream(seed, 0, start)
+            )
         risk = np.exp(log_risk)
         return np.vstack([risk.mean(axis=0), np.quantile(risk, [0.025, 0.975], axis=0)])
 
@@ -74,7 +76,9 @@ def draw_epsilon(observed: Floats, mean: Floats, tau: Floats, rng: np.random.Gen
     epsilon, by_gamma = np.empty(len(mean)), (height > tau) & (power > 0.5)
     left = np.flatnonzero(~by_gamma)
     while len(left):
-        epsilon[left] = (observed[left] - height[left]) / tau[left] + rng.standard_normal(len(left)) / np.sqrt(tau[left])
+        epsilon[left] = (observed[left] - height[left]) / tau[left] + rng.standard_normal(
+            len(left)
+        ) / np.sqrt(tau[left])
         gap = np.minimum(epsilon[left] - mode[left], 200)
         left = left[height[left] * (np.expm1(gap) - gap) > rng.standard_exponential(len(left))]
     left = np.flatnonzero(by_gamma)

@@ -68,7 +68,9 @@ class Units:
         table = np.column_stack([region.cell, *(region.values(f"covariate {name}") for name in names)])
         table, of_row = np.unique(table, axis=0, return_inverse=True)
         of_row = of_row.ravel()
-        observed, expected = (np.bincount(of_row, a).astype(float) for a in (study.counts.observed, study.counts.expected))
+        observed, expected = (
+            np.bincount(of_row, a).astype(float) for a in (study.counts.observed, study.counts.expected)
+        )
         given = np.column_stack([np.ones(len(table)), table[:, 1:]])
 
         weighted = given * np.sqrt(expected / expected.sum())[:, None]
@@ -78,7 +80,9 @@ class Units:
             if triangle[j, j] <= max(1e-5 * np.linalg.norm(triangle[1:, j]), 1e-12 * abs(triangle[0, j])):
                 constant = np.ptp(given[expected > 0, j]) == 0 or j == 1
                 cause = "is the same everywhere" if constant else f"is collinear with {names[: j - 1]}"
-                raise InputError(f"The covariate {name!r} {cause}, so it has no effect of its own. Leave it out.")
+                raise InputError(
+                    f"The covariate {name!r} {cause}, so it has no effect of its own. Leave it out."
+                )
         to_effects = np.linalg.inv(triangle)
         design = np.ascontiguousarray((given @ to_effects).T)
         return cls(of_row, table[:, 0].astype(np.intp), observed, expected, design, to_effects)

@@ -19,6 +19,7 @@ from .._arrays import Floats, Ints
 MOVES = ("add", "drop", "relocate", "risk", "coefficients", "heterogeneity", "rescale")
 ADD, DROP, RELOCATE, RISK, COEFFICIENTS, HETEROGENEITY, RESCALE = range(len(MOVES))
 COEFFICIENT_VARIANCE = 100.0  # of the prior on the intercept and the standardised coefficients: nearly flat
+STEPS, CLUSTER_MOVES = 4, 10  # a sweep has so many steps, each with so many moves of the clusters
 
 
 class Candidates(NamedTuple):
@@ -58,34 +59,48 @@ class State(NamedTuple):
     tally: Ints  # moves tried and accepted
 
 
-def advance(target: Target, candidates: Candidates, state: State, rng: Any, n_moves: int, trace: Floats) -> None:
+def advance(target: Target, candidates: Candidates, state: State, rng: Any, trace: Floats) -> None:
     """Make one sweep for each row of `trace`, and record τ, the coefficients, the windows and θ there."""
-    everyone = np.arange(len(state.mean))
     n_coefficients, n_slots = len(state.coefficients), len(state.window)
     for draw in range(len(trace)):
-        if target.heterogeneity:
-            update_epsilon(target, state, rng, draw % 4 == 3)
-            update_tau(target, state, rng)
-        for j in range(n_coefficients):
-            value, direction = state.coefficients[j], target.design[j]
-            state.coefficients[j] += walk(target, state, rng, everyone, direction, value, COEFFICIENT_VARIANCE, COEFFICIENTS)
-        for _ in range(n_moves):
-            choice = rng.random()
-            if choice < 0.6:
-                jump(target, candidates, state, rng, choice < 0.3)
-            elif n_clusters(state):
-                j = pick(rng, n_clusters(state))
-                if choice < 0.9:
-                    relocate(target, candidates, state, rng, j)
-                else:
-                    units, u = contrast(candidates, state, state.window[j], -1)
-                    state.theta[j] += walk(target, state, rng, units, u, state.theta[j], target.risk_variance, RISK)
+        for step in range(STEPS):
+            if target.heterogeneity:
+                if step % 2 == 0:
+                    update_epsilon(target, state, rng, step == 0 and draw % 4 == 3)
+                update_tau(target, state, rng)
+            update_coefficients(target, state, rng)
+            for _ in range(CLUSTER_MOVES):
+                update_clusters(target, candidates, state, rng)
         trace[draw, 0] = state.tau[0]
         for j in range(n_coefficients):
             trace[draw, 1 + j] = state.coefficients[j]
         for j in range(n_slots):
             trace[draw, 1 + n_coefficients + j] = state.window[j]
             trace[draw, 1 + n_coefficients + n_slots + j] = state.theta[j]
+
+
+def update_coefficients(target: Target, state: State, rng: Any) -> None:
+    """Move the intercept and each coefficient."""
+    everyone = np.arange(len(state.mean))
+    for j in range(len(state.coefficients)):
+        u, value = target.design[j], state.coefficients[j]
+        state.coefficients[j] += walk(
+            target, state, rng, everyone, u, value, COEFFICIENT_VARIANCE, COEFFICIENTS
+        )
+
+
+def update_clusters(target: Target, candidates: Candidates, state: State, rng: Any) -> None:
+    """Add, drop or relocate a cluster, or move its θ."""
+    choice = rng.random()
+    if choice < 0.5:
+        jump(target, candidates, state, rng, choice < 0.25)
+    elif n_clusters(state):
+        j = pick(rng, n_clusters(state))
+        if choice < 0.85:
+            relocate(target, candidates, state, rng, j)
+        else:
+            units, u = contrast(candidates, state, state.window[j], -1)
+            state.theta[j] += walk(target, state, rng, units, u, state.theta[j], target.risk_variance, RISK)
 
 
 def jump(target: Target, candidates: Candidates, state: State, rng: Any, adding: bool) -> None:
@@ -189,7 +204,9 @@ def update_epsilon(target: Target, state: State, rng: Any, plain_walk: bool) -> 
     log_ratio = observed * step - (moved - mean) - tau * step * (epsilon + step / 2)
     if not plain_walk:
         back = step + (observed - moved - tau * (epsilon + step)) / (moved + tau)
-        log_ratio += 0.5 * (np.log((moved + tau) / (mean + tau)) - back * back * (moved + tau) + noise * noise)
+        log_ratio += 0.5 * (
+            np.log((moved + tau) / (mean + tau)) - back * back * (moved + tau) + noise * noise
+        )
     units = np.flatnonzero(log_ratio > -rng.standard_exponential(len(mean)))
     commit(state, units, moved[units], (epsilon + step)[units])
     state.tally[0, HETEROGENEITY] += len(mean)
@@ -200,7 +217,7 @@ def update_tau(target: Target, state: State, rng: Any) -> None:
     """Draw τ given ε, and then rescale both together, which moves much further where counts are small."""
     everyone, epsilon = np.arange(len(state.mean)), state.epsilon
     tau = rng.standard_gamma(target.shape + len(epsilon) / 2) / (target.rate + (epsilon * epsilon).sum() / 2)
-    change = rng.standard_normal() * 1.5 * 0.1 ** rng.random()  # in ln τ
+    change = rng.standard_normal() * 1.5 * 0.1 ** (rng.random() ** 2)  # in ln τ
     step = epsilon * math.expm1(-change / 2)
     moved = state.mean * np.exp(np.minimum(step, 200.0))
     gain = (target.observed * step - (moved - state.mean)).sum()
@@ -224,7 +241,14 @@ def shifted(target: Target, state: State, units: Ints, u: Floats, t: float) -> t
 
 
 def fit_theta(
-    target: Target, state: State, units: Ints, u: Floats, mean: Floats, epsilon: Floats, pull: float, precision: float
+    target: Target,
+    state: State,
+    units: Ints,
+    u: Floats,
+    mean: Floats,
+    epsilon: Floats,
+    pull: float,
+    precision: float,
 ) -> tuple[float, float]:
     """Return the centre and spread of a normal proposal for a new cluster's θ. Here u is 1 or -1."""
     b, tau = state.kept[units], state.tau[0]

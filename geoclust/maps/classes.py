@@ -15,7 +15,26 @@ from .._checks import InputError
 NO_DATA = "#bdbdbd"
 _NEUTRAL = "#f2f2f2"
 _LABELS = {"high": "#d6604d", "low": "#4393c3", "not significant": _NEUTRAL}
+# Paul Tol's muted palette, which stays distinct under colour blindness
+_DISTINCT = [
+    "#cc6677",
+    "#332288",
+    "#ddcc77",
+    "#117733",
+    "#88ccee",
+    "#882255",
+    "#44aa99",
+    "#999933",
+    "#aa4499",
+]
 _TITLES = {
+    "pvalue": "Unadjusted p-value",
+    "prob_high": "Probability of lying\nin a high cluster",
+    "prob_low": "Probability of lying\nin a low cluster",
+    "cluster_rr": "Relative risk\ndue to clusters",
+    "eb_rr": "Smoothed relative risk",
+    "rr_low": "Relative risk:\nlower 95% limit",
+    "rr_high": "Relative risk:\nupper 95% limit",
     "observed": "Observed cases",
     "expected": "Expected cases",
     "smr": "Observed / expected",
@@ -46,6 +65,10 @@ class Classes:
         numbers = values.astype(float).to_numpy()
         return np.where(np.isnan(numbers), -1, np.searchsorted(self.breaks, numbers))
 
+    def entries(self, no_data: bool) -> list[tuple[str, str]]:
+        """Return the colours and labels of a legend."""
+        return [*zip(self.colours, self.labels, strict=True), *([(NO_DATA, "no data")] if no_data else [])]
+
     def recoloured(self, cmap: Any) -> "Classes":
         """Return the same classes in the user's colours, if any are given."""
         return self if cmap is None else replace(self, colours=_colours(cmap, len(self.labels), 0, 1))
@@ -54,32 +77,43 @@ class Classes:
 CASES_AND_CONTROLS = Classes("Subjects", ["control", "case"], ["#92c5de", "#b2182b"], breaks=(0,))
 
 
-def classify(column: Any, values: pd.Series, alpha: float) -> Classes:
-    """Choose the classes of a column."""
-    title = _TITLES.get(column, str(column))
+def of_answers(column: str, values: pd.Series, alpha: float, title: str | None = None) -> Classes:
+    """Choose the classes of a column that an analysis made."""
+    title = title or _TITLES.get(column, column)
     if column == "smr":
-        return _ranges(title, [0.5, 0.67, 0.9, 1.1, 1.5, 2], "RdBu_r", 0.16, 0.84)
-    if column == "post_rr":  # these shrink towards 1
-        return _ranges(title, [0.67, 0.8, 0.95, 1.05, 1.25, 1.5], "RdBu_r", 0.16, 0.84)
-    if column == "p_adj":
-        return _ranges(title, sorted({0.001, 0.01, 0.05, 0.1, alpha}), "Purples", 0.95, 0.08)
-    if column == "posterior":
-        return _ranges(title, [0.01, 0.1, 0.25, 0.5, 0.75, 0.9], "YlOrBr", 0.02, 0.95)
+        return ranges(title, [0.5, 0.67, 0.9, 1.1, 1.5, 2], "RdBu_r", 0.16, 0.84)
+    if column in ("post_rr", "eb_rr", "cluster_rr", "rr_low", "rr_high"):  # these shrink towards 1
+        return ranges(title, [0.67, 0.8, 0.95, 1.05, 1.25, 1.5], "RdBu_r", 0.16, 0.84)
+    if column in ("p_adj", "pvalue"):
+        return ranges(title, sorted({0.001, 0.01, 0.05, 0.1, alpha}), "Purples", 0.95, 0.08)
+    if column in ("posterior", "prob_high", "prob_low"):
+        cmap = "Blues" if column == "prob_low" else "YlOrBr"
+        return ranges(title, [0.01, 0.1, 0.25, 0.5, 0.75, 0.9], cmap, 0.02, 0.85)
     if column == "label":
         return Classes(title, list(_LABELS), list(_LABELS.values()), categories=tuple(_LABELS))
     if column == "cluster":
         numbers = range(1, int(values.fillna(0).max()) + 1)
-        if len(numbers) > 10:
+        if len(numbers) > len(_DISTINCT):
             return Classes(title, ["none", f"1 to {len(numbers)}"], [_NEUTRAL, _LABELS["high"]], breaks=(0,))
-        colours = [_NEUTRAL, *(to_hex(mpl.colormaps["tab10"](n - 1)) for n in numbers)]
+        colours = [_NEUTRAL, *_DISTINCT[: len(numbers)]]
         return Classes(title, ["none", *map(str, numbers)], colours, categories=(0, *numbers))
+    return of_data(title, values)
+
+
+def of_rates(column: str, values: pd.Series, per: float) -> Classes:
+    """Choose the classes of observed or posterior rates."""
+    return _quantiles(f"{'Observed' if column == 'rate' else 'Posterior'} rate\nper {per:,.10g}", values)
+
+
+def of_data(title: str, values: pd.Series) -> Classes:
+    """Choose the classes of any column: quantiles of numbers, or else its categories."""
     if values.dtype.kind in "iuf":
         return _quantiles(title, values)
     categories = sorted(values.dropna().astype(object).unique(), key=str)
     if not 0 < len(categories) <= 20:
-        raise InputError(f"Column {column!r} has {len(categories):,} categories, and a map can show 1 to 20.")
-    palette = mpl.colormaps["tab10" if len(categories) <= 10 else "tab20"]
-    colours = [to_hex(palette(i)) for i in range(len(categories))]
+        raise InputError(f"Column {title!r} has {len(categories):,} categories, and a map can show 1 to 20.")
+    n = len(categories)
+    colours = _DISTINCT[:n] if n <= len(_DISTINCT) else _colours("viridis", n, 0, 1)
     return Classes(title, list(map(str, categories)), colours, categories=tuple(categories))
 
 
@@ -92,10 +126,11 @@ def _quantiles(title: str, values: pd.Series) -> Classes:
     # Round the breaks, as far as the spread allows, so that the legend states them exactly.
     digits = 2 + max(0, int(np.ceil(np.log10(np.abs(numbers).max() / np.ptp(numbers)))))
     breaks = sorted({float(f"{q:.{digits}g}") for q in quantiles if q < numbers.max()}) or [numbers.min()]
-    return _ranges(title, breaks, "YlGnBu", 0.05, 0.9)
+    return ranges(title, breaks, "YlGnBu", 0.05, 0.9)
 
 
-def _ranges(title: str, breaks: list[float], cmap: str, start: float, stop: float) -> Classes:
+def ranges(title: str, breaks: list[float], cmap: str, start: float, stop: float) -> Classes:
+    """Return the classes between `breaks`, in a stretch of a colour map."""
     texts = [f"{value:,.10g}" for value in breaks]
     labels = [f"≤ {texts[0]}", *(f"{low} to {high}" for low, high in pairwise(texts)), f"> {texts[-1]}"]
     return Classes(title, labels, _colours(cmap, len(labels), start, stop), breaks=tuple(breaks))

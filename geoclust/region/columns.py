@@ -57,13 +57,15 @@ def select(frame: pd.DataFrame, value: Any, argument: str) -> tuple[str, pd.Seri
     """Return a name for `value`, and `value` as a Series on the frame's index."""
     if isinstance(value, pd.Series):
         return f"The {argument} Series", _align(value, frame.index, argument)
-    if isinstance(value, Hashable) and value in frame.columns:
+    if isinstance(value, Hashable) and value in getattr(frame, "columns", []):
         column = frame[value]
         if isinstance(column, pd.DataFrame):
             raise InputError(f"{argument}={value!r} names {column.shape[1]} columns. Rename all but one.")
         return f"Column {value!r}", column
     if not pd.api.types.is_list_like(value):
-        raise InputError(f"{argument}={value!r} is not a column. {suggestion(value, frame.columns)}")
+        raise InputError(
+            f"{argument}={value!r} is not a column. {suggestion(value, getattr(frame, 'columns', []))}"
+        )
     if isinstance(value, dict | set) or getattr(value, "shape", (len(value),)) != (len(frame),):
         raise InputError(
             f"{argument} must be a column name, a Series, or a flat array with one value for each of the "

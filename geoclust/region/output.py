@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from .counts import Counts
 from .region import Region
 
 
@@ -18,8 +19,17 @@ def on_input_rows(region: Region, row_values: NDArray[Any], fill: Any = np.nan) 
     return values
 
 
+def count_columns(counts: Counts) -> dict[str, NDArray[Any]]:
+    """Return the observed and expected cases of the region's rows, and their ratio."""
+    expected = counts.expected * counts.given_scale
+    smr = counts.observed / np.where(expected > 0, expected, np.nan)
+    return {"observed": counts.observed, "expected": expected, "smr": smr}
+
+
 def with_columns(gdf: gpd.GeoDataFrame, columns: Mapping[str, NDArray[Any]]) -> gpd.GeoDataFrame:
     """Return a copy of the input with new columns. An input column of the same name gains the suffix _in."""
+    if isinstance(gdf, gpd.GeoSeries):
+        gdf = gpd.GeoDataFrame(geometry=gdf)
     taken = {str(name).lower() for name in [*gdf.columns, *columns]}
     names = [
         unused_name(name, "_in", taken) if isinstance(name, str) and name.lower() in columns else name

@@ -5,6 +5,7 @@ from typing import Any
 
 import geopandas as gpd
 import numpy as np
+import pandas as pd
 import shapely
 
 from .._arrays import Floats, Ints
@@ -17,6 +18,15 @@ from .shapes import repair
 def is_geometry(place: Any) -> bool:
     """Tell a geometry from a label."""
     return isinstance(place, shapely.Geometry | gpd.GeoSeries | gpd.GeoDataFrame)
+
+
+def list_places(places: Any) -> list[Any]:
+    """Return none, one or several places as a list. Each row of a GeoSeries is a place."""
+    if isinstance(places, gpd.GeoSeries | gpd.GeoDataFrame):
+        return [places.geometry.iloc[[row]] for row in range(len(places))]
+    if pd.api.types.is_list_like(places) and not isinstance(places, tuple):  # a tuple is a MultiIndex's label
+        return list(places)
+    return [] if places is None else [places]
 
 
 def rows_named(region: Region, labels: list[Any], argument: str) -> Ints:
@@ -45,7 +55,9 @@ def distances_from(region: Region, place: Any, argument: str) -> Floats:
 
     # On the sphere, measure to the nearest of many points along the shape.
     assert space.period is not None
-    dense = shapely.segmentize(shape, max(shape.length / 100_000, space.period * 1e-9)) if shape.length else shape
+    dense = (
+        shapely.segmentize(shape, max(shape.length / 100_000, space.period * 1e-9)) if shape.length else shape
+    )
     vertices = space.embed(space.to_positions(shapely.get_coordinates(dense)))
     inside = shapely.intersects_xy(shape, *space.to_coordinates(region.tiling.positions).T)
     return np.where(inside, 0, space.along_surface(cKDTree(vertices).query(region.points)[0]))
@@ -82,15 +94,21 @@ def read_geometry(region: Region, place: Any, argument: str) -> shapely.Geometry
         series = series.to_crs(region.crs)
     xy = shapely.get_coordinates(series.to_numpy())
     if not len(xy) or not np.isfinite(xy).all():
-        raise InputError(f"{argument} is empty, or has coordinates that are not finite. Check it and its CRS.")
+        raise InputError(
+            f"{argument} is empty, or has coordinates that are not finite. Check it and its CRS."
+        )
     if region.space.geographic and (np.abs(region.space.to_positions(xy)) > [360, 90]).any():
         raise InputError(f"{argument} is not in longitude and latitude. Give a GeoSeries with its CRS.")
     shapes = series.to_numpy()
-    return shapely.union_all(repair(shapes[~shapely.is_missing(shapes) & ~shapely.is_empty(shapes)], region.space))
+    return shapely.union_all(
+        repair(shapes[~shapely.is_missing(shapes) & ~shapely.is_empty(shapes)], region.space)
+    )
 
 
 def _cell_named(region: Region, label: Any, argument: str) -> int:
     (row,) = rows_named(region, [label], argument)
     if row < 0:
-        raise InputError(f"{argument} names {label!r}, which was left out for missing values. Give a geometry.")
+        raise InputError(
+            f"{argument} names {label!r}, which was left out for missing values. Give a geometry."
+        )
     return int(region.cell[row])

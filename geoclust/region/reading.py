@@ -37,7 +37,11 @@ def read_region(
     if len(gdf) == 0:
         raise InputError("The map has no rows. Check the filter or join that produced it.")
     space = Space.of(geometry.crs)
-    numbers = {name: read_numbers(gdf, value, name, name.startswith("covariate")) for name, value in columns.items() if value is not None}
+    numbers = {
+        name: read_numbers(gdf, value, name, name.startswith("covariate"))
+        for name, value in columns.items()
+        if value is not None
+    }
     sources = {"The geometry": geometry}
     if centers is not None:
         sources["centers"] = _read_centers(gdf, centers)
@@ -75,7 +79,16 @@ def read_region(
         0.0 if space.period is None else dateline.western_edge(shapes, space.period),
     )
     region = Region(
-        space, geometry.crs, gdf.index, numbers, rows[order], cell, shapes[order], areas[order], tiling
+        space,
+        geometry.crs,
+        gdf.index,
+        gdf.shape[1] if gdf.ndim == 2 else 1,
+        numbers,
+        rows[order],
+        cell,
+        shapes[order],
+        areas[order],
+        tiling,
     )
     if boundary is not None:
         outside = np.zeros(len(gdf), dtype=bool)

@@ -26,6 +26,7 @@ class Region:
     space: Space
     crs: pyproj.CRS | None  # as given; the space has only its horizontal part
     index: pd.Index  # of the whole input
+    n_columns: int  # of the input
     columns: Mapping[str, Column]  # of the whole input, by argument
     rows: Ints  # each row's position in the input
     cell: Ints  # each row's cell

@@ -27,8 +27,6 @@ def analyse(
     names: Sequence[str], gdf: gpd.GeoDataFrame, alpha: float, **options: Any
 ) -> dict[str, ScanResult]:
     """Run the methods in `names` on the same replicates. `options` are all other arguments of `scan`."""
-    if isinstance(gdf, gpd.GeoSeries):
-        gdf = gpd.GeoDataFrame(geometry=gdf)
     alpha = fraction("alpha", alpha, 0.05)
     monte_carlo = MonteCarlo.of(*(options.pop(name) for name in _RUN))
     columns = {name: options.pop(name) for name in _COLUMNS}
@@ -63,6 +61,7 @@ def analyse(
             settings={"method": name, **settings},
             cells=tables.cell_table(gdf, study, local, replicates, posterior, significant),
             clusters=clusters,
+            _region=study.region,
             _study=study,
             _members=members,
             _log_evidence=posterior.log_evidence,

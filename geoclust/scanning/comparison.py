@@ -79,9 +79,13 @@ class ScanComparison(Mapping[str, ScanResult]):
         >>> results = gc.compare_scans(gc.datasets.new_york(), "cases", population="population", rng=1)
         >>> results.plot().savefig("methods.png")  # doctest: +SKIP
         """
-        from ..maps.results import plot_comparison
+        from ..maps.figures import plot_panels
+        from ..maps.themes import take_theme
 
-        return plot_comparison(self, column, **options)
+        theme = take_theme([(result, column) for result in self.values()], options)
+        title = _text.tested(f"Adjusted for trying {_text.count(len(self), 'method')}", self.pvalue)
+        names = [_text.tested(name, result.pvalue) for name, result in self.items()]
+        return plot_panels(theme, names, options.pop("title", title), **options)
 
     def __getitem__(self, method: str) -> ScanResult:
         return self._results[method]

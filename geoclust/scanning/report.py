@@ -47,15 +47,7 @@ def _scope(result: "ScanResult") -> str:
         limits = (
             f"a radius of {_length(result, circles.max_radius * (region.space.metres or 1))} and {limits}"
         )
-    text = (
-        f"{_text.count(study.counts.total, 'case')} in {_text.count(region.n_cells, 'cell')}; "
-        f"{_text.count(result.n_windows, 'circle')}, up to {limits}."
-    )
-    if len(region.rows) > region.n_cells:
-        text += f" Rows with the same centre form one cell ({len(region.rows):,} rows)."
-    if dropped := len(region.index) - len(region.rows):
-        text += f" Left out for missing values: {_text.count(dropped, 'row')}."
-    return text
+    return f"{_text.scope(region, study.counts.total)} {_text.count(result.n_windows, 'circle')}, up to {limits}."
 
 
 def _verdict(result: "ScanResult") -> str:

@@ -37,18 +37,18 @@ class Study:
         gdf: gpd.GeoDataFrame,
         columns: dict[str, Any],
         *,
-        model: str,
-        direction: str,
+        model: str = "poisson",
+        direction: str = "both",
         max_radius: Any,
         max_population: Any,
-        min_cases: int,
+        min_cases: int = 0,
         windows: Any,
         prior: Any,
         centers: Any,
         boundary: Any,
         rescale: bool,
         missing: str,
-        null: str | None,
+        null: str | None = None,
     ) -> "Study":
         """Check the arguments of `scan`."""
         check_choice("model", model, ["poisson", "bernoulli"])

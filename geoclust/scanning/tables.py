@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from .._arrays import Floats, Ints
-from ..region.output import on_input_rows, with_columns
+from ..region.output import count_columns, on_input_rows, with_columns
 from ..simulation.pvalues import pvalues
 from .evidence import Evidence, Found
 from .maxima import Maximum
@@ -100,11 +100,8 @@ def cell_table(
     cluster, label = np.zeros(region.n_cells, np.int64), np.full(region.n_cells, "not significant", object)
     for number, (cells, direction) in enumerate(significant, start=1):
         cluster[cells], label[cells] = number, direction
-    expected = counts.expected * counts.given_scale
     columns = {
-        "observed": counts.observed,
-        "expected": expected,
-        "smr": counts.observed / np.where(expected > 0, expected, np.nan),
+        **count_columns(counts),
         "local_stat": local[region.cell],
         "p_adj": pvalues(local, replicates)[region.cell],
         "prior": posterior.prior[region.cell],

@@ -1,0 +1,5 @@
+from .geopackage import write_layers
+
+
+def write_result(path, layers, settings):
+    write_layers(path, layers)

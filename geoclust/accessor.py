@@ -48,7 +48,9 @@ class Accessor:
         Examples
         --------
         >>> import geoclust as gc
-        >>> "prob_high" in gc.datasets.new_york().geoclust.cluster_model("cases", population="population", rng=1)
+        >>> tracts = gc.datasets.new_york()
+        >>> cells = tracts.geoclust.cluster_model("cases", population="population", max_radius="20 km", rng=1)
+        >>> "prob_high" in cells
         True
         """
         return cluster_model(self._gdf, cases, **options).cells

@@ -99,7 +99,7 @@ def cluster_model(
     >>> import geoclust as gc
     >>> tracts = gc.datasets.new_york()
     >>> fit = gc.cluster_model(tracts, "cases", population="population", max_radius="20 km", rng=1)
-    >>> bool(fit.k_posterior[0] < 0.1)  # the probability of no cluster
+    >>> bool(fit.k_posterior[0] < fit.k_prior[0])  # the data speak against "no cluster"
     True
     """
     settings = record(

@@ -67,6 +67,7 @@ class Chain:
             theta=theta,
             tau=np.ones(1),
             kept=np.ones(n_units),
+            influence=self.target.observed / max(self.target.observed.sum(), 1),
             work=np.zeros(n_units),
             tally=np.zeros((2, len(sampler.MOVES)), dtype=np.int64),
         )

@@ -83,7 +83,8 @@ class ClusterModelResult(WithClusters):
         Examples
         --------
         >>> import geoclust as gc
-        >>> fit = gc.cluster_model(gc.datasets.new_york(), "cases", population="population", rng=1)
+        >>> tracts = gc.datasets.new_york()
+        >>> fit = gc.cluster_model(tracts, "cases", population="population", max_radius="20 km", rng=1)
         >>> float(fit.given(2).k_posterior[2])
         1.0
         """
@@ -103,7 +104,8 @@ class ClusterModelResult(WithClusters):
         Examples
         --------
         >>> import geoclust as gc, scipy.stats
-        >>> fit = gc.cluster_model(gc.datasets.new_york(), "cases", population="population", rng=1)
+        >>> tracts = gc.datasets.new_york()
+        >>> fit = gc.cluster_model(tracts, "cases", population="population", max_radius="20 km", rng=1)
         >>> bool(fit.reweight(scipy.stats.poisson(0.5)).k_posterior[1] > fit.k_posterior[1])
         True
         """
@@ -134,7 +136,8 @@ class ClusterModelResult(WithClusters):
         Examples
         --------
         >>> import geoclust as gc
-        >>> fit = gc.cluster_model(gc.datasets.new_york(), "cases", population="population", rng=1)
+        >>> tracts = gc.datasets.new_york()
+        >>> fit = gc.cluster_model(tracts, "cases", population="population", max_radius="20 km", rng=1)
         >>> fit.to_arviz().posterior["k"].shape  # doctest: +SKIP
         (4, 2000)
         """
@@ -156,7 +159,8 @@ class ClusterModelResult(WithClusters):
         Examples
         --------
         >>> import geoclust as gc
-        >>> fit = gc.cluster_model(gc.datasets.new_york(), "cases", population="population", rng=1)
+        >>> tracts = gc.datasets.new_york()
+        >>> fit = gc.cluster_model(tracts, "cases", population="population", max_radius="20 km", rng=1)
         >>> fit.summary().splitlines()[0]
         'Bayesian cluster model'
         """
@@ -176,7 +180,8 @@ class ClusterModelResult(WithClusters):
         Examples
         --------
         >>> import geoclust as gc
-        >>> fit = gc.cluster_model(gc.datasets.new_york(), "cases", population="population", rng=1)
+        >>> tracts = gc.datasets.new_york()
+        >>> fit = gc.cluster_model(tracts, "cases", population="population", max_radius="20 km", rng=1)
         >>> fit.plot("k").get_xlabel()
         'Number of clusters'
         """

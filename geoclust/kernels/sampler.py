@@ -55,8 +55,17 @@ class State(NamedTuple):
     theta: Floats
     tau: Floats  # one value; 1 without heterogeneity
     kept: Floats  # b, for the current τ
+    influence: Floats  # each unit's share of b O, which is how it bears on the intercept
     work: Floats  # zeros
     tally: Ints  # moves tried and accepted
+
+
+class Shift(NamedTuple):
+    """A direction in which to move the linear predictor."""
+
+    units: Ints
+    u: Floats
+    intercept: float  # the part of u that is a change in the intercept
 
 
 def advance(target: Target, candidates: Candidates, state: State, rng: Any, trace: Floats) -> None:
@@ -83,10 +92,9 @@ def update_coefficients(target: Target, state: State, rng: Any) -> None:
     """Move the intercept and each coefficient."""
     everyone = np.arange(len(state.mean))
     for j in range(len(state.coefficients)):
-        u, value = target.design[j], state.coefficients[j]
-        state.coefficients[j] += walk(
-            target, state, rng, everyone, u, value, COEFFICIENT_VARIANCE, COEFFICIENTS
-        )
+        shift, value = Shift(everyone, target.design[j], 0.0), state.coefficients[j]
+        t = walk(target, state, rng, shift, value, COEFFICIENT_VARIANCE, COEFFICIENTS)
+        state.coefficients[j] += t
 
 
 def update_clusters(target: Target, candidates: Candidates, state: State, rng: Any) -> None:
@@ -99,8 +107,21 @@ def update_clusters(target: Target, candidates: Candidates, state: State, rng: A
         if choice < 0.85:
             relocate(target, candidates, state, rng, j)
         else:
-            units, u = contrast(candidates, state, state.window[j], -1)
-            state.theta[j] += walk(target, state, rng, units, u, state.theta[j], target.risk_variance, RISK)
+            update_theta(target, candidates, state, rng, j)
+
+
+def update_theta(target: Target, candidates: Candidates, state: State, rng: Any, j: int) -> None:
+    """Move a cluster's θ. At times another's moves against it: where they overlap, only the sum shows."""
+    other = pick(rng, 2 * n_clusters(state))
+    if other == j or other >= n_clusters(state):
+        other, value, variance = -1, state.theta[j], target.risk_variance
+    else:
+        value, variance = (state.theta[j] - state.theta[other]) / 2, target.risk_variance / 2
+    shift = balanced(candidates, state, state.window[j], state.window[other])  # the last slot is always empty
+    t = walk(target, state, rng, shift, value, variance, RISK)
+    state.theta[j] += t
+    if other >= 0:
+        state.theta[other] -= t
 
 
 def jump(target: Target, candidates: Candidates, state: State, rng: Any, adding: bool) -> None:
@@ -124,23 +145,26 @@ def jump(target: Target, candidates: Candidates, state: State, rng: Any, adding:
             return
         partner = pick(rng, n - (not adding))
         partner += partner >= slot
-    units, u = contrast(candidates, state, window, state.window[partner] if partner >= 0 else -1)
+    shift = balanced(candidates, state, window, state.window[partner] if partner >= 0 else -1)
 
     # The ratio is that of adding, from the state without the cluster.
     theta = 0.0 if adding else state.theta[slot]
-    gain, mean, epsilon = shifted(target, state, units, u, -theta)
+    gain, mean, epsilon = shifted(target, state, shift, -theta)
     shared = state.theta[partner] + theta if partner >= 0 else 0.0
     precision = (2 if partner >= 0 else 1) / variance
-    centre, spread = fit_theta(target, state, units, u, mean, epsilon, shared / variance, precision)
+    centre, spread = fit_theta(
+        target, state, shift.units, shift.u, mean, epsilon, shared / variance, precision
+    )
     if adding:
         theta = centre + spread * rng.standard_normal()
-        gain, mean, epsilon = shifted(target, state, units, u, theta)
+        gain, mean, epsilon = shifted(target, state, shift, theta)
     log_ratio = log_odds + candidates.log_prior[window] - log_proposal(candidates, window)
     log_ratio += theta * shared / variance - 0.5 * precision * theta**2 - 0.5 * math.log(variance)
     log_ratio += 0.5 * ((theta - centre) / spread) ** 2 + math.log(spread)
 
     if accept(state, rng, ADD if adding else DROP, gain + (log_ratio if adding else -log_ratio)):
-        commit(state, units, mean, epsilon)
+        commit(state, shift.units, mean, epsilon)
+        state.coefficients[0] += shift.intercept * (theta if adding else -theta)
         if partner >= 0:
             state.theta[partner] = shared - theta if adding else shared
         if adding:
@@ -172,23 +196,25 @@ def relocate(target: Target, candidates: Candidates, state: State, rng: Any, j: 
         back_low, back_high = share_of_centre(candidates, candidates.key[old])
         log_ratio = log_proposal(candidates, old) - math.log((back_high - back_low) * candidates.size[new])
         log_ratio -= log_proposal(candidates, new) - math.log((high - low) * candidates.size[old])
-    units, u = contrast(candidates, state, new, old)
-    gain, mean, epsilon = shifted(target, state, units, u, state.theta[j])
+    shift = balanced(candidates, state, new, old)
+    gain, mean, epsilon = shifted(target, state, shift, state.theta[j])
     if accept(state, rng, RELOCATE, gain + log_ratio + candidates.log_prior[new] - candidates.log_prior[old]):
-        commit(state, units, mean, epsilon)
+        commit(state, shift.units, mean, epsilon)
+        state.coefficients[0] += shift.intercept * state.theta[j]
         state.window[j] = new
 
 
 def walk(
-    target: Target, state: State, rng: Any, units: Ints, u: Floats, value: float, variance: float, move: int
+    target: Target, state: State, rng: Any, shift: Shift, value: float, variance: float, move: int
 ) -> float:
     """Take a random-walk step in a parameter with a normal prior. Return the step, or 0 if it is refused."""
-    information = (u * u * state.kept[units] * target.observed[units]).sum() + 1 / variance
+    information = (shift.u**2 * state.kept[shift.units] * target.observed[shift.units]).sum() + 1 / variance
     t = 2 * rng.standard_normal() / math.sqrt(information)
-    gain, mean, epsilon = shifted(target, state, units, u, t)
+    gain, mean, epsilon = shifted(target, state, shift, t)
     if not accept(state, rng, move, gain - t * (value + t / 2) / variance):
         return 0.0
-    commit(state, units, mean, epsilon)
+    commit(state, shift.units, mean, epsilon)
+    state.coefficients[0] += shift.intercept * t
     return t
 
 
@@ -226,10 +252,12 @@ def update_tau(target: Target, state: State, rng: Any) -> None:
         tau *= math.exp(change)
     state.tau[0] = tau
     np.divide(tau, tau + target.observed, state.kept)
+    np.divide(state.kept * target.observed, (state.kept * target.observed).sum() + 1e-100, state.influence)
 
 
-def shifted(target: Target, state: State, units: Ints, u: Floats, t: float) -> tuple[float, Floats, Floats]:
+def shifted(target: Target, state: State, shift: Shift, t: float) -> tuple[float, Floats, Floats]:
     """Return the gain in log density from a shift by t u, and the units' new means and ε."""
+    units, u, change = shift.units, shift.u, t * shift.intercept
     mean, epsilon = state.mean[units], state.epsilon[units]
     if t == 0:
         return 0.0, mean, epsilon
@@ -237,7 +265,8 @@ def shifted(target: Target, state: State, units: Ints, u: Floats, t: float) -> t
     taken = t * u - step
     moved = mean * np.exp(np.minimum(step, 200.0))
     gain = target.observed[units] * step - (moved - mean) + state.tau[0] * taken * (epsilon - taken / 2)
-    return gain.sum(), moved, epsilon - taken
+    prior = -change * (state.coefficients[0] + change / 2) / COEFFICIENT_VARIANCE
+    return gain.sum() + prior, moved, epsilon - taken
 
 
 def fit_theta(
@@ -250,15 +279,30 @@ def fit_theta(
     pull: float,
     precision: float,
 ) -> tuple[float, float]:
-    """Return the centre and spread of a normal proposal for a new cluster's θ. Here u is 1 or -1."""
+    """Return the centre and spread of a normal proposal for a new cluster's θ."""
     b, tau = state.kept[units], state.tau[0]
     slope = (u * (b * (target.observed[units] - mean) + tau * (1 - b) * epsilon)).sum() + pull
-    curvature = (b * b * mean + tau * (1 - b) * (1 - b)).sum() + precision
+    curvature = (u * u * (b * b * mean + tau * (1 - b) * (1 - b))).sum() + precision
     # Newton's step, bent as if the curvature grew exponentially. That is exact for plain Poisson counts.
-    bend = (u * b * b * b * mean).sum() / curvature
+    bend = ((u * b) ** 3 * mean).sum() / curvature
     growth = max(bend * slope / curvature, -0.95)
     centre = math.log1p(growth) / bend if abs(bend) > 1e-9 else slope / curvature
     return centre, 1.1 / math.sqrt(max(curvature * (1 + growth), precision))
+
+
+def balanced(candidates: Candidates, state: State, plus: int, minus: int) -> Shift:
+    """Return the shift that raises one window and lowers another.
+
+    Where that would move much of the map, the intercept moves against it.
+    """
+    units, u = contrast(candidates, state, plus, minus)
+    share = (u * state.influence[units]).sum()
+    if abs(share) < 0.08 or len(units) < 0.05 * len(state.mean):
+        return Shift(units, u, 0.0)
+    whole = np.full(len(state.mean), -share)
+    for j in range(len(units)):
+        whole[units[j]] += u[j]
+    return Shift(np.arange(len(whole)), whole, -share)
 
 
 def contrast(candidates: Candidates, state: State, plus: int, minus: int) -> tuple[Ints, Floats]:

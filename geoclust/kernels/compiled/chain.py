@@ -41,4 +41,4 @@ for _name, _function in inspect.getmembers(sampler, inspect.isfunction):
     elif _function.__module__ == sampler.__name__:
         register_jitable(error_model="numpy", no_cfunc_wrapper=True)(_function)
 
-advance = kernel(sampler.advance)
+advance = kernel(sampler.advance, fastmath=False)  # which would take every number for finite

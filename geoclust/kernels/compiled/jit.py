@@ -12,12 +12,12 @@ from .. import bounds, formulas
 _OPTIONS: dict[str, Any] = {"error_model": "numpy", "fastmath": {"contract", "arcp", "nsz", "nnan"}}
 
 
-def kernel(function: Callable[..., Any]) -> Callable[..., Any]:
+def kernel(function: Callable[..., Any], **changes: Any) -> Callable[..., Any]:
     """Compile a function on first use, to run without the GIL, and keep the code on disk if possible."""
     try:
-        return numba.njit(nogil=True, cache=True, **_OPTIONS)(function)
+        return numba.njit(nogil=True, cache=True, **_OPTIONS | changes)(function)
     except RuntimeError:  # no folder for the cache can be written
-        return numba.njit(nogil=True, **_OPTIONS)(function)
+        return numba.njit(nogil=True, **_OPTIONS | changes)(function)
 
 
 def helper(function: Callable[..., Any]) -> Callable[..., Any]:

@@ -1,7 +1,7 @@
 """Redraw the figures of Gangnon and Clayton (2003). Writes to the current folder.
 
-The shipped map has 281 census tracts, which are coarser than the paper's 790 cells. The same two high
-clusters appear, but less surely, and the paper's low cluster north of Syracuse hardly at all.
+The shipped map has 281 census tracts, which are coarser than the paper's 790 cells. The paper's three
+areas appear, but much less surely, as the tracts' own variation explains more.
 """
 
 import matplotlib.pyplot as plt

@@ -9,6 +9,19 @@ from ._checks import InputError
 from ._version import __version__
 from .bayes.api import cluster_model
 from .bayes.result import ClusterModelResult
+from .classical.autocorrelation import geary_test, moran_test
+from .classical.besag_newell import besag_newell
+from .classical.gam import openshaw_gam
+from .classical.heterogeneity import chi_square_test, potthoff_whittinghill_test
+from .classical.local import LocalTestResult
+from .classical.one_sided import OneSidedTestResult, one_sided_counts, one_sided_tango_test
+from .classical.overdispersion import overdispersion_test
+from .classical.result import GlobalTestResult
+from .classical.smoothing import SmoothingResult, empirical_bayes, probability_map
+from .classical.standardisation import expected_counts
+from .classical.stone import stone_test
+from .classical.tango import tango_test
+from .classical.whittemore import whittemore_test
 from .region.neighbours import contiguity, voronoi
 from .scanning.api import compare_scans, scan
 from .scanning.comparison import ScanComparison
@@ -16,14 +29,33 @@ from .scanning.result import ScanResult
 
 __all__ = [
     "ClusterModelResult",
+    "GlobalTestResult",
     "InputError",
+    "LocalTestResult",
+    "OneSidedTestResult",
     "ScanComparison",
     "ScanResult",
+    "SmoothingResult",
     "__version__",
+    "besag_newell",
+    "chi_square_test",
     "cluster_model",
     "compare_scans",
     "contiguity",
     "datasets",
+    "empirical_bayes",
+    "expected_counts",
+    "geary_test",
+    "moran_test",
+    "one_sided_counts",
+    "one_sided_tango_test",
+    "openshaw_gam",
+    "overdispersion_test",
+    "potthoff_whittinghill_test",
+    "probability_map",
     "scan",
+    "stone_test",
+    "tango_test",
     "voronoi",
+    "whittemore_test",
 ]

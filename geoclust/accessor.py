@@ -1,56 +1,55 @@
 """`gdf.geoclust`: the analyses as methods of a GeoDataFrame, each returning its per-cell answers."""
 
+import inspect
+from collections.abc import Callable
 from typing import Any
 
 import geopandas as gpd
 import pandas as pd
 
 from .bayes.api import cluster_model
+from .classical.besag_newell import besag_newell
+from .classical.gam import openshaw_gam
+from .classical.heterogeneity import chi_square_test
+from .classical.smoothing import empirical_bayes, probability_map
+from .classical.stone import stone_test
+from .classical.tango import tango_test
 from .scanning.api import compare_scans, scan
+
+
+def _returning_cells(function: Callable[..., Any]) -> Callable[..., gpd.GeoDataFrame]:
+    def method(self: "Accessor", *args: Any, **options: Any) -> gpd.GeoDataFrame:
+        return function(self._gdf, *args, **options).cells
+
+    method.__name__ = function.__name__
+    method.__doc__ = f"Return the `cells` of `geoclust.{function.__name__}`, which describes the arguments."
+    method.__signature__ = inspect.signature(function).replace(return_annotation=gpd.GeoDataFrame)  # type: ignore[attr-defined]
+    return method
 
 
 @pd.api.extensions.register_dataframe_accessor("geoclust")
 class Accessor:
-    """Each method takes the arguments of the function of the same name, and returns the result's `cells`."""
+    """Each method takes the arguments of the function of the same name, and returns the result's `cells`.
+
+    Examples
+    --------
+    >>> import geoclust as gc
+    >>> cells = gc.datasets.north_carolina().geoclust.scan("cases", population="population", rng=1)
+    >>> cells.set_index("county").loc["Robeson", "label"]
+    'high'
+    """
 
     def __init__(self, gdf: gpd.GeoDataFrame) -> None:
         """Keep the map."""
         self._gdf = gdf
 
-    def scan(self, cases: Any, **options: Any) -> gpd.GeoDataFrame:
-        """Return the map with the per-cell answers of `geoclust.scan`.
-
-        Examples
-        --------
-        >>> import geoclust as gc
-        >>> cells = gc.datasets.north_carolina().geoclust.scan("cases", population="population", rng=1)
-        >>> cells.set_index("county").loc["Robeson", "label"]
-        'high'
-        """
-        return scan(self._gdf, cases, **options).cells
-
-    def compare_scans(self, cases: Any, **options: Any) -> gpd.GeoDataFrame:
-        """Return the map with each method's adjusted p-values, from `geoclust.compare_scans`.
-
-        Examples
-        --------
-        >>> import geoclust as gc
-        >>> counties = gc.datasets.north_carolina()
-        >>> cells = counties.geoclust.compare_scans("cases", population="population", methods=["lass"])
-        >>> cells.columns[-1]
-        'lass'
-        """
-        return compare_scans(self._gdf, cases, **options).cells
-
-    def cluster_model(self, cases: Any, **options: Any) -> gpd.GeoDataFrame:
-        """Return the map with the per-cell answers of `geoclust.cluster_model`.
-
-        Examples
-        --------
-        >>> import geoclust as gc
-        >>> tracts = gc.datasets.new_york()
-        >>> cells = tracts.geoclust.cluster_model("cases", population="population", max_radius="20 km", rng=1)
-        >>> "prob_high" in cells
-        True
-        """
-        return cluster_model(self._gdf, cases, **options).cells
+    besag_newell = _returning_cells(besag_newell)
+    chi_square_test = _returning_cells(chi_square_test)
+    cluster_model = _returning_cells(cluster_model)
+    compare_scans = _returning_cells(compare_scans)
+    empirical_bayes = _returning_cells(empirical_bayes)
+    openshaw_gam = _returning_cells(openshaw_gam)
+    probability_map = _returning_cells(probability_map)
+    scan = _returning_cells(scan)
+    stone_test = _returning_cells(stone_test)
+    tango_test = _returning_cells(tango_test)

@@ -1,6 +1,6 @@
 """The public function: `cluster_model`."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from concurrent.futures import Executor
 from typing import Any
 
@@ -13,7 +13,7 @@ from .._settings import record
 from ..kernels.sampler import MOVES, Target
 from ..region.places import cells_at, list_places
 from ..scanning.study import Study
-from ..simulation.engine import MonteCarlo
+from ..simulation.engine import MonteCarlo, Progress, Seed
 from . import report
 from .candidates import list_candidates, sum_over_windows
 from .chains import Chain
@@ -48,10 +48,10 @@ def cluster_model(
     heterogeneity: bool = True,
     chains: int = 4,
     n_draws: int = 2000,
-    rng: int | np.random.Generator | None = None,
+    rng: Seed = None,
     workers: int | None = None,
     executor: Executor | None = None,
-    progress: bool | Callable[[float], object] | None = None,
+    progress: Progress = None,
 ) -> ClusterModelResult:
     """Estimate how many clusters there are, where they lie, and how high or low their risk is.
 

@@ -8,6 +8,7 @@ import matplotlib as mpl
 import numpy as np
 import pandas as pd
 from matplotlib.colors import to_hex
+from matplotlib.ticker import MaxNLocator
 
 from .._arrays import Ints
 from .._checks import InputError
@@ -32,6 +33,7 @@ _TITLES = {
     "prob_high": "Probability of lying\nin a high cluster",
     "prob_low": "Probability of lying\nin a low cluster",
     "cluster_rr": "Relative risk\ndue to clusters",
+    "residual": "Pearson residual",
     "eb_rr": "Smoothed relative risk",
     "rr_low": "Relative risk:\nlower 95% limit",
     "rr_high": "Relative risk:\nupper 95% limit",
@@ -89,6 +91,10 @@ def of_answers(column: str, values: pd.Series, alpha: float, title: str | None =
     if column in ("posterior", "prob_high", "prob_low"):
         cmap = "Blues" if column == "prob_low" else "YlOrBr"
         return ranges(title, [0.01, 0.1, 0.25, 0.5, 0.75, 0.9], cmap, 0.02, 0.85)
+    if column == "prior":
+        return from_zero(title, values)
+    if column == "residual":
+        return ranges(title, [-3, -2, -1, 1, 2, 3], "RdBu_r", 0.16, 0.84)
     if column == "label":
         return Classes(title, list(_LABELS), list(_LABELS.values()), categories=tuple(_LABELS))
     if column == "cluster":
@@ -98,6 +104,15 @@ def of_answers(column: str, values: pd.Series, alpha: float, title: str | None =
         colours = [_NEUTRAL, *_DISTINCT[: len(numbers)]]
         return Classes(title, ["none", *map(str, numbers)], colours, categories=(0, *numbers))
     return of_data(title, values)
+
+
+def from_zero(title: str, values: pd.Series) -> Classes:
+    """Choose equal steps from zero, so that values that are nearly alike look so."""
+    largest = max(float(values.max()), 1e-9)
+    breaks = [
+        float(f"{tick:.6g}") for tick in MaxNLocator(7, steps=[1, 2, 5, 10]).tick_values(0, largest)[1:-1]
+    ]
+    return ranges(title, breaks, "YlGnBu", 0.05, 0.9)
 
 
 def of_rates(column: str, values: pd.Series, per: float) -> Classes:

@@ -5,12 +5,11 @@ from typing import TYPE_CHECKING, Any
 import geopandas as gpd
 import numpy as np
 import pandas as pd
-import shapely
 
-from . import dateline
 from .columns import require_unique
 from .output import on_input_rows
 from .reading import read_region
+from .weights import touching
 
 if TYPE_CHECKING:
     from libpysal.graph import Graph
@@ -75,15 +74,9 @@ def contiguity(gdf: gpd.GeoDataFrame | gpd.GeoSeries, *, boundary: Any = None) -
     """
     region = read_region(gdf, {}, boundary=boundary)
     require_unique(gdf.index, "contiguity")
-    shapes = on_input_rows(region, region.footprints(np.arange(len(gdf))))
-    tree = shapely.STRtree(shapes)
-    rounding = 1e-11 * np.abs(shapely.total_bounds(shapes)).max()
-    pairs = [tree.query(shapes, predicate="dwithin", distance=rounding)]
-    if region.space.period is not None:
-        around = tree.query(dateline.shift(shapes, region.space.period), "dwithin", rounding)
-        pairs += [around, around[::-1]]
-    focal, neighbour = np.unique(np.hstack(pairs), axis=1)
-    # Every shape touches itself. Only an island keeps that link, as libpysal expects.
+    itself = np.tile(np.arange(len(gdf)), (2, 1))
+    focal, neighbour = np.unique(np.hstack([region.rows[touching(region)], itself]), axis=1)
+    # Only an island keeps its link to itself, as libpysal expects.
     keep = (focal != neighbour) | (np.bincount(focal)[focal] == 1)
     focal, neighbour = focal[keep], neighbour[keep]
 

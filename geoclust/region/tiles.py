@@ -28,8 +28,8 @@ class Tiling:
     def outside(self) -> Bools:
         """Tell which centres lie outside the boundary by more than rounding."""
         # On the sphere a boundary's edges bend a little between the vertices that are projected.
-        slack = 25.0 if self.space.spherical else 1e-12 * np.abs(self._xy).max()
-        return ~shapely.dwithin(self._outline, shapely.points(self._xy), slack)
+        slack = 25.0 if self.space.spherical else 1e-12 * np.abs(self.flat).max()
+        return ~shapely.dwithin(self._outline, shapely.points(self.flat), slack)
 
     def areas(self) -> Floats:
         """Return each tile's area; 1 for all where the centres lie on a line and so enclose none."""
@@ -40,25 +40,45 @@ class Tiling:
     def shapes(self, cells: Ints) -> Geometries:
         """Return the tiles of `cells` in the map's CRS."""
         tiles = self._tiles[cells]
-        space = self.space
-        if space.period is None:
+        if not self.space.spherical:
             return tiles
-        tiles = shapely.segmentize(tiles, 20_000)
-        tiles = shapely.transform(tiles, lambda xy: space.to_coordinates(sphere.unproject(xy, self._origin)))
-        tiles = dateline.unwrap(tiles, space.to_coordinates(self.positions[cells])[:, 0], space.period)
-        return drop_slivers(shapely.make_valid(dateline.cut(tiles, self.west, space.period)))
+        tiles = shapely.transform(shapely.segmentize(tiles, 20_000), self.from_plane)
+        return self._on_the_map(tiles, self.positions[cells])
+
+    def discs(self, positions: Floats, radii: Floats) -> Geometries:
+        """Return circles of these lengths in the map's CRS."""
+        if not self.space.spherical:
+            return shapely.buffer(shapely.points(positions), radii, quad_segs=16)
+        chords = np.array([self.space.straight(radius) for radius in radii])
+        discs = shapely.buffer(shapely.Point(0, 0), chords, quad_segs=16)
+        xy, owner = shapely.get_coordinates(discs, return_index=True)
+        return self._on_the_map(
+            shapely.set_coordinates(discs, sphere.unproject(xy, positions[owner])), positions
+        )
+
+    def from_plane(self, xy: Floats) -> Floats:
+        """Turn points on the plane of `flat` into positions."""
+        return sphere.unproject(xy, self._origin) if self.space.spherical else xy
+
+    def _on_the_map(self, shapes: Geometries, centres: Floats) -> Geometries:
+        space = self.space
+        assert space.period is not None
+        shapes = shapely.transform(shapes, space.to_coordinates)
+        shapes = dateline.unwrap(shapes, space.to_coordinates(centres)[:, 0], space.period)
+        return drop_slivers(shapely.make_valid(dateline.cut(shapes, self.west, space.period)))
 
     @cached_property
     def _origin(self) -> Floats:
         return sphere.to_lonlat(sphere.to_vectors(self.positions).sum(axis=0))
 
     @cached_property
-    def _xy(self) -> Floats:
+    def flat(self) -> Floats:
+        """The centres on the plane."""
         return sphere.project(self.positions, self._origin) if self.space.spherical else self.positions
 
     @cached_property
     def _hull(self) -> shapely.Geometry:
-        return shapely.convex_hull(shapely.linestrings(self._xy))
+        return shapely.convex_hull(shapely.linestrings(self.flat))
 
     @property
     def _collinear(self) -> bool:
@@ -67,7 +87,7 @@ class Tiling:
     @cached_property
     def _outline(self) -> shapely.Geometry:
         if self.boundary is None and self._collinear:  # a strip as wide as the mean spacing
-            return self._hull.buffer(np.hypot(*np.ptp(self._xy, axis=0)) / (len(self._xy) - 1) / 2)
+            return self._hull.buffer(np.hypot(*np.ptp(self.flat, axis=0)) / (len(self.flat) - 1) / 2)
         if self.boundary is None:
             return self._hull
         if not self.space.spherical:
@@ -83,7 +103,7 @@ class Tiling:
     def _tiles(self) -> Geometries:
         outline = shapely.from_wkb(self._outline.wkb)  # a copy, because preparing changes it
         shapely.prepare(outline)
-        tiles = voronoi_tiles(self._xy, shapely.bounds(outline))
+        tiles = voronoi_tiles(self.flat, shapely.bounds(outline))
         crossing = ~shapely.contains_properly(outline, tiles)
         tiles[crossing] = drop_slivers(shapely.intersection(tiles[crossing], outline))
         return tiles

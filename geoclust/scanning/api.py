@@ -1,13 +1,13 @@
 """The public functions: `scan` and `compare_scans`."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from concurrent.futures import Executor
 from typing import Any
 
 import geopandas as gpd
-import numpy as np
 
 from .._checks import check_choice
+from ..simulation.engine import Progress, Seed
 from .analysis import analyse, read_methods
 from .comparison import ScanComparison
 from .methods import METHODS
@@ -36,10 +36,10 @@ def scan(
     null: str | None = None,
     n_simulations: int = 999,
     alpha: float = 0.05,
-    rng: int | np.random.Generator | None = None,
+    rng: Seed = None,
     workers: int | None = None,
     executor: Executor | None = None,
-    progress: bool | Callable[[float], object] | None = None,
+    progress: Progress = None,
 ) -> ScanResult:
     """Test whether cases cluster anywhere on a map, and find where.
 
@@ -150,10 +150,10 @@ def compare_scans(
     null: str | None = None,
     n_simulations: int = 999,
     alpha: float = 0.05,
-    rng: int | np.random.Generator | None = None,
+    rng: Seed = None,
     workers: int | None = None,
     executor: Executor | None = None,
-    progress: bool | Callable[[float], object] | None = None,
+    progress: Progress = None,
 ) -> ScanComparison:
     """Scan with several methods on the same simulated maps, and adjust for trying them all.
 

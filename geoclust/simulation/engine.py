@@ -16,8 +16,10 @@ from ..kernels.layout import LANES
 from .progress import reporting
 
 Result = TypeVar("Result")
+Seed = int | np.random.Generator | None
+Progress = bool | Callable[[float], object] | None
 Null = Callable[[np.random.Generator], Ints]  # draws LANES x cells counts
-Statistic = Callable[[Ints], Floats]  # turns those into LANES values, or LANES rows of values
+Statistic = Callable[[Any], Floats]  # turns those into LANES values, or LANES rows of values
 
 
 @dataclass(frozen=True)

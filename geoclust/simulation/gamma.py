@@ -24,7 +24,7 @@ def fit_gamma(observed: Floats, expected: Floats) -> tuple[float, float] | None:
         return float(rate * squares.sum() / (len(observed) - 1) - mean(rate))
 
     low, high = np.log(expected.min() * 1e-12), np.log(expected.max() * 1e8)
-    if surplus_variance(high) <= 0:
+    if not observed.any() or surplus_variance(high) <= 0:
         return None
     rate = float(np.exp(brentq(surplus_variance, low, high, xtol=1e-13)))
     return mean(rate) * rate, rate

@@ -23,6 +23,13 @@ def pvalues(observed: Any, replicates: Floats) -> Floats:
     return np.where(np.isnan(observed), 1.0, p)
 
 
+def pvalue_in_any_unit(observed: float, replicates: Floats) -> float:
+    """Return the p-value of a statistic that is not on the log scale, where ties are a matter of ratios."""
+    finite = np.abs(replicates[np.isfinite(replicates)])
+    unit = max(abs(observed), float(np.median(finite)) if len(finite) else 0) or 1.0
+    return float(pvalues(observed / unit, replicates / unit))
+
+
 def smallest_pvalue_test(observed: Floats, replicates: Floats) -> float:
     """Return one p-value for trying several statistics, which are the columns of `replicates`."""
     if not len(replicates):

@@ -15,9 +15,7 @@ from ..kernels import backend
 from ..region.region import Region
 from .blocks import BLOCK_SIZE, Block, Windows
 from .memory import require_room
-from .nearest import Nearest
-
-_TIE = 1e-9  # distances, and sizes at their cap, are equal to within this relative difference
+from .nearest import TIE, Nearest
 
 
 @dataclass(frozen=True)
@@ -35,7 +33,7 @@ class Circles:
         sample = centres[:: 1 + len(centres) // 500]
         require_room(self._guess_widths(nearest, sample, len(centres), workers).mean() * len(centres))
         widths = self._guess_widths(nearest, centres, len(centres), workers)
-        grow = partial(self._grow, nearest, sizes, 1e-14 * np.abs(region.points).max())
+        grow = partial(self._grow, nearest, sizes)
 
         # Voronoi tiles take a while, so they are made beside the first round of circles.
         first: list[Callable[[], Any]] = [partial(self._centre_weights, region)]
@@ -69,25 +67,21 @@ class Circles:
         widths = np.full(len(centres), min(n_cells, int(1.15 * self.max_population * n_cells) + 8))
         if self.max_radius == math.inf:
             return widths
-        return np.minimum(
-            widths, nearest.count_within(centres, self.max_radius * (1 + 2 * _TIE), workers) + 1
-        )
+        return np.minimum(widths, nearest.count_within(centres, self.max_radius * (1 + 2 * TIE), workers) + 1)
 
     def _centre_weights(self, region: Region) -> Floats:
         if self.prior == "uniform":
             return np.ones(region.n_cells)
         return region.areas() if self.prior == "area" else region.total(region.values("prior"))
 
-    def _grow(
-        self, nearest: Nearest, sizes: Floats, rounding: float, centres: Ints, width: int
-    ) -> tuple[Block | None, Ints]:
+    def _grow(self, nearest: Nearest, sizes: Floats, centres: Ints, width: int) -> tuple[Block | None, Ints]:
         """Return the circles of the centres that `width` neighbours suffice for, and the other centres."""
         order, radii = nearest.find(centres, width)
-        fits = backend().running_sums(order, sizes) <= self.max_population * sizes.sum() * (1 + _TIE)
-        fits &= radii <= self.max_radius * (1 + _TIE) + rounding
+        fits = backend().running_sums(order, sizes) <= self.max_population * sizes.sum() * (1 + TIE)
+        fits &= radii <= self.max_radius * (1 + TIE) + nearest.rounding
         unfinished = fits[:, -1] & (width < len(sizes))
         # The last neighbour only shows where the circle before it ends; so no circle holds every cell.
-        ends = fits[:, :-1] & (radii[:, :-1] < radii[:, 1:] * (1 - _TIE) - rounding)
+        ends = fits[:, :-1] & nearest.gaps(radii)
         kept = np.flatnonzero(ends.any(axis=1) & ~unfinished)
         if not len(kept):
             return None, centres[unfinished]
@@ -98,7 +92,7 @@ class Circles:
         if self.prior == "uniform":
             weights = ends.astype(float)
         else:
-            radii[radii > self.max_radius * (1 - _TIE) - rounding] = self.max_radius
+            radii[radii > self.max_radius * (1 - TIE) - nearest.rounding] = self.max_radius
             radii[:, 0] = 0
             weights = np.diff(radii, axis=1)
             weights *= ends

@@ -9,13 +9,13 @@ from .._checks import InputError
 _BYTES_PER_WINDOW = 64  # at the peak of the hungriest method
 
 
-def require_room(n_windows: float) -> None:
+def require_room(n_windows: float, remedy: str = "Set or lower max_radius, or lower max_population.") -> None:
     """Raise an error if that many windows would take most of the machine's memory."""
     needed, installed = n_windows * _BYTES_PER_WINDOW, installed_memory()
     if needed > 0.75 * installed:
         raise InputError(
             f"The map has about {n_windows:.2g} windows, which need {needed / 1e9:,.1f} GB; this machine has "
-            f"{installed / 1e9:,.1f} GB. Set or lower max_radius, or lower max_population."
+            f"{installed / 1e9:,.1f} GB. {remedy}"
         )
 
 

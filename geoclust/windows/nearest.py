@@ -2,9 +2,11 @@
 
 import numpy as np
 
-from .._arrays import Floats, Ints
+from .._arrays import Bools, Floats, Ints
 from ..kernels import backend
 from ..region.region import Region
+
+TIE = 1e-9  # distances, and sizes at their cap, are equal to within this relative difference
 
 
 class Nearest:
@@ -15,7 +17,12 @@ class Nearest:
         from scipy.spatial import cKDTree
 
         self._space, self._points = region.space, np.ascontiguousarray(region.points)
-        self._tree = cKDTree(self._points)
+        self._tree, self.n_cells = cKDTree(self._points), region.n_cells
+        self.rounding = 1e-14 * np.abs(self._points).max()  # of the coordinates
+
+    def gaps(self, radii: Floats) -> Bools:
+        """Tell which of the sorted distances in each row the next one exceeds, by more than a tie."""
+        return radii[:, :-1] < radii[:, 1:] * (1 - TIE) - self.rounding
 
     def count_within(self, centres: Ints, radius: float, workers: int) -> Ints:
         """Count the cells within `radius` of each centre."""

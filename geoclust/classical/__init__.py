@@ -1,0 +1,1 @@
+"""The classical toolbox: standardisation, smoothing, and global, focused and local tests."""

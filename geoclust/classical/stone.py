@@ -1,0 +1,113 @@
+"""Stone's test for raised rates around a source."""
+
+from concurrent.futures import Executor
+from dataclasses import dataclass
+from typing import Any
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+
+from .._arrays import Floats, Ints
+from .._checks import InputError
+from ..region.places import distances_from, require_near
+from ..simulation.engine import Progress, Seed
+from .data import Data, Expectation
+from .result import GlobalTestResult
+
+
+def stone_test(
+    gdf: gpd.GeoDataFrame,
+    cases: Any,
+    *,
+    population: Any = None,
+    expected: Any = None,
+    source: Any,
+    max_radius: float | str | None = None,
+    centers: Any = None,
+    rescale: bool = True,
+    missing: str = "raise",
+    null: str | None = None,
+    n_simulations: int = 999,
+    rng: Seed = None,
+    workers: int | None = None,
+    executor: Executor | None = None,
+    progress: Progress = None,
+) -> GlobalTestResult:
+    """Test whether rates are raised near a source, by the largest O / E in the circles around it.
+
+    The p-value holds only if the source was chosen before anyone looked at the cases.
+
+    Parameters
+    ----------
+    source : index label, geometry or GeoSeries
+        A row, which stands for its centre; or a point, line or polygon. A bare geometry is in the map's CRS.
+    max_radius : distance, optional
+        The largest circle.
+    gdf, cases, population, expected, missing, n_simulations, rng, workers, executor, progress
+        As in `scan`.
+    rescale : bool
+        With False, `expected` is taken as given, and the default null is "poisson".
+    centers, null
+        As in `scan`.
+
+    Returns
+    -------
+    GlobalTestResult
+        Its `cells` have the ``distance`` from the source (in metres, if the map has a CRS) and ``cum_smr``,
+        the ratio within that distance. `details` describes the circle with the largest.
+
+    Examples
+    --------
+    >>> import geoclust as gc
+    >>> counties = gc.datasets.north_carolina().set_index("county")
+    >>> round(gc.stone_test(counties, "cases", population="population", source="Anson", rng=1).statistic, 4)
+    4.7264
+    """
+    data = Data.read(dict(locals()))
+    region = data.region
+    by_cell = distances_from(region, source, "source")
+    require_near(region, by_cell, "source")
+    limit = np.inf if max_radius is None else region.space.length(max_radius, "max_radius") * (1 + 1e-9)
+    distances = by_cell[data.cell]
+    order = np.argsort(distances, kind="stable")
+    radii, rounding = distances[order], 1e-14 * np.abs(region.points).max()
+    ends = np.flatnonzero(radii < np.append(radii[1:], np.inf) * (1 - 1e-9) - rounding)
+    ends = ends[radii[ends] <= limit]
+    if not len(ends):
+        raise InputError("No cell's centre lies within max_radius of the source. Raise it.")
+    circles = _Circles(data.expectation, order, ends)
+    statistic, replicates = data.test(circles)
+
+    ratios, metres = circles.ratios(data.observed[None])[0], region.space.metres or 1
+    inside = order[: 1 + ends[np.argmax(ratios >= statistic * (1 - 1e-9))]]
+    cumulative = np.empty(len(order))
+    cumulative[order] = np.append(ratios, np.nan)[np.searchsorted(ends, np.arange(len(order)))]
+    members = np.unique(data.cell[inside])
+    best = {"n_cells": len(members), "radius": distances[inside].max() * metres}
+    best |= {"observed": data.observed[inside].sum(), "expected": data.expected[inside].sum()}
+    return GlobalTestResult._of(
+        data,
+        "Stone's test",
+        "of a raised rate near the source",
+        statistic,
+        replicates,
+        cells=data.cells(distance=by_cell[region.cell] * metres, cum_smr=data.spread(cumulative)),
+        details=pd.DataFrame([best]),
+        _outline=(gpd.GeoDataFrame(geometry=[region.dissolve(members)], crs=region.crs), "largest ratio"),
+        _notes=("This holds only if the source was chosen before anyone looked at the cases.",),
+    )
+
+
+@dataclass(frozen=True)
+class _Circles:
+    expectation: Expectation
+    order: Ints
+    ends: Ints
+
+    def ratios(self, counts: Floats | Ints) -> Floats:
+        expected = self.expectation.values[self.order].cumsum()[self.ends] * self.expectation.scale(counts)
+        return counts[:, self.order].cumsum(axis=1)[:, self.ends] / expected
+
+    def __call__(self, counts: Ints) -> Floats:
+        return self.ratios(counts).max(axis=1)

@@ -1,0 +1,122 @@
+"""Tango's test for general clustering."""
+
+from concurrent.futures import Executor
+from functools import partial
+from typing import Any
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+
+from .._arrays import Floats, Ints
+from .._checks import InputError
+from ..simulation.engine import Progress, Seed
+from ..simulation.pvalues import pvalue_in_any_unit
+from .data import Data
+from .result import GlobalTestResult
+from .tango_form import TangoForm
+
+_FINDING = "that high or low rates cluster"
+
+
+def tango_test(
+    gdf: gpd.GeoDataFrame,
+    cases: Any,
+    *,
+    population: Any = None,
+    expected: Any = None,
+    scale: Any = None,
+    weights: Any = None,
+    centers: Any = None,
+    boundary: Any = None,
+    rescale: bool = True,
+    missing: str = "raise",
+    null: str | None = None,
+    n_simulations: int = 999,
+    rng: Seed = None,
+    workers: int | None = None,
+    executor: Executor | None = None,
+    progress: Progress = None,
+) -> GlobalTestResult:
+    """Test whether near cells tend to share an excess, or a deficit, of cases.
+
+    The statistic is (r - p)'A(r - p), for the shares r of the cases and p of the expected cases.
+
+    Parameters
+    ----------
+    scale : distance, or list of distances, optional
+        The closeness of two cells is A = exp(-distance / scale). With several scales, the test takes the most
+        significant one, and its p-value allows for trying them all.
+    weights : libpysal Graph or W, optional
+        A in place of `scale`, with 1 on the diagonal. With neither, queen contiguity.
+    gdf, cases, population, expected, missing, n_simulations, rng, workers, executor, progress
+        As in `scan`.
+    rescale : bool
+        With False, `expected` is taken as given, and the default null is "poisson".
+    centers, boundary, null
+        As in `scan`.
+
+    Returns
+    -------
+    GlobalTestResult
+        Its `cells` have ``local_stat``, each row's part of the quadratic form. With several scales,
+        `details` has the test at each, and `statistic` is the largest of their normal scores.
+
+    Examples
+    --------
+    >>> import geoclust as gc
+    >>> counties = gc.datasets.north_carolina().set_index("county")
+    >>> gc.tango_test(counties, "cases", population="population", scale=["20 km", "100 km"], rng=1).pvalue
+    0.001
+    """
+    data = Data.read(dict(locals()))
+    several = pd.api.types.is_list_like(scale)
+    if several and not len(scale):
+        raise InputError('scale is an empty list. Give distances, such as ["5 km", "20 km"].')
+    forms = [TangoForm.read(data, one, weights) for one in (scale if several else [scale])]
+    observed, replicates = data.test(partial(_statistics, forms))
+    replicates, total = replicates.reshape(-1, 2, len(forms)), data.counts.total
+
+    best = int(observed[1].argmax())
+    excess = data.observed / total - forms[best].shares
+    cells = data.cells(local_stat=data.spread(excess * forms[best].closeness.multiply(excess[:, None])[:, 0]))
+    table = pd.DataFrame(
+        {
+            "statistic": observed[0],
+            "pvalue": [pvalue_in_any_unit(observed[0, j], replicates[:, 0, j]) for j in range(len(forms))],
+            "asymptotic_pvalue": [
+                form.pvalue(value, total) for form, value in zip(forms, observed[0], strict=True)
+            ],
+            "df": [form.df for form in forms],
+        }
+    )
+    if len(forms) == 1:
+        return GlobalTestResult._of(
+            data,
+            "Tango's test",
+            _FINDING,
+            observed[0, 0],
+            replicates[:, 0, 0].copy(),
+            asymptotic_pvalue=float(table["asymptotic_pvalue"][0]),
+            df=forms[0].df,
+            cells=cells,
+        )
+    table.insert(0, "scale", list(scale))
+    note = f"The evidence is strongest at the scale {table['scale'][best]}. The p-values in the table are not adjusted."
+    return GlobalTestResult._of(
+        data,
+        "Tango's maximised test",
+        _FINDING,
+        observed[1, best],
+        replicates[:, 1].max(axis=1),
+        details=table,
+        cells=cells,
+        _notes=(note,),
+    )
+
+
+def _statistics(forms: list[TangoForm], counts: Ints) -> Floats:
+    """Return maps x (the statistic, its normal score) x scales."""
+    values = [form(counts) for form in forms]
+    scores = [form.normal_score(value, counts.sum(axis=1)) for form, value in zip(forms, values, strict=True)]
+    return np.array([values, scores]).transpose(2, 0, 1)

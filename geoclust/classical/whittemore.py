@@ -1,0 +1,74 @@
+"""Whittemore's test: are cases closer to each other than people are?"""
+
+from concurrent.futures import Executor
+from functools import partial
+from typing import Any
+
+import geopandas as gpd
+import numpy as np
+
+from .._arrays import Floats, Ints
+from .._checks import InputError
+from ..simulation.engine import Progress, Seed
+from .data import Data
+from .pairwise import Pairwise
+from .result import GlobalTestResult
+
+
+def whittemore_test(
+    gdf: gpd.GeoDataFrame,
+    cases: Any,
+    *,
+    population: Any = None,
+    expected: Any = None,
+    centers: Any = None,
+    rescale: bool = True,
+    missing: str = "raise",
+    null: str | None = None,
+    n_simulations: int = 999,
+    rng: Seed = None,
+    workers: int | None = None,
+    executor: Executor | None = None,
+    progress: Progress = None,
+) -> GlobalTestResult:
+    """Test for clustering by the mean distance between two cases. Small values show it.
+
+    It finds a cluster in the middle of a map, but one near the edge raises the mean. `tango_test` has no
+    such blind spot.
+
+    Parameters
+    ----------
+    gdf, cases, population, expected, missing, n_simulations, rng, workers, executor, progress
+        As in `scan`.
+    rescale : bool
+        With False, `expected` is taken as given, and the default null is "poisson".
+    centers, null
+        As in `scan`.
+
+    Returns
+    -------
+    GlobalTestResult
+        The statistic is in metres, if the map has a CRS.
+
+    Examples
+    --------
+    >>> import geoclust as gc
+    >>> counties = gc.datasets.north_carolina().set_index("county")
+    >>> gc.whittemore_test(counties, "cases", population="population", rng=1).pvalue > 0.05
+    True
+    """
+    data = Data.read(dict(locals()))
+    if data.counts.total <= 1:
+        raise InputError("Whittemore's test measures the distance between cases, so it needs at least two.")
+    distances = Pairwise(data.region.points[data.cell], data.region.space)
+    statistic, replicates = data.test(partial(_mean_distance, distances))
+    finding = "that cases lie closer together than chance explains"
+    return GlobalTestResult._of(data, "Whittemore's test", finding, statistic, replicates, lower=True)
+
+
+def _mean_distance(distances: Pairwise, counts: Ints) -> Floats:
+    total = counts.sum(axis=1).astype(float)
+    sums = distances.quadratic_forms(np.ascontiguousarray(counts.T, dtype=float)) * (
+        distances.space.metres or 1
+    )
+    return np.where(total > 1, sums / np.maximum(total * (total - 1), 1e-100), np.inf)

@@ -13,6 +13,7 @@ _sources = b"".join(path.read_bytes() for path in sorted((ROOT / "geoclust" / "k
 _cache = Path(tempfile.gettempdir(), f"geoclust-kernels-{hashlib.sha256(_sources).hexdigest()[:12]}")
 os.environ.setdefault("NUMBA_CACHE_DIR", str(_cache))
 os.environ["MPLBACKEND"] = "agg"
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the tests run in parallel already
 
 settings.register_profile(
     "seeded",

@@ -22,6 +22,7 @@ from .classical.standardisation import expected_counts
 from .classical.stone import stone_test
 from .classical.tango import tango_test
 from .classical.whittemore import whittemore_test
+from .io.reading import read
 from .region.neighbours import contiguity, voronoi
 from .scanning.api import compare_scans, scan
 from .scanning.comparison import ScanComparison
@@ -53,6 +54,7 @@ __all__ = [
     "overdispersion_test",
     "potthoff_whittinghill_test",
     "probability_map",
+    "read",
     "scan",
     "stone_test",
     "tango_test",

@@ -1,8 +1,10 @@
 """The error for bad input, and the checks of plain arguments."""
 
 import difflib
+import importlib.util
 import inspect
 import numbers
+import unicodedata
 import warnings
 from collections.abc import Collection, Iterable
 from typing import Any
@@ -30,6 +32,19 @@ def warn(message: str) -> None:
     while frame is not None and frame.f_globals.get("__name__", "").partition(".")[0] == "geoclust":
         frame, level = frame.f_back, level + 1
     warnings.warn(message, UserWarning, stacklevel=level)
+
+
+def needs(module: str, purpose: str) -> None:
+    """Require an optional package."""
+    if importlib.util.find_spec(module) is None:
+        raise InputError(
+            f"{purpose} needs a further package: pip install {'odfpy' if module == 'odf' else module}"
+        )
+
+
+def folded(name: Any) -> str:
+    """Return a name without what typing may change: letter case, spaces, underscores, composed accents."""
+    return "".join(unicodedata.normalize("NFKC", str(name)).casefold().replace("_", " ").split())
 
 
 def suggestion(word: Any, known: Iterable[Any]) -> str:

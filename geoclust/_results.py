@@ -97,7 +97,7 @@ class WithCells:
     ) -> Any:
         """Return an interactive map with tooltips and a layer of clusters.
 
-        It needs ``pip install geoclust[explore]``. The page holds the values in its tooltips, so share it
+        It needs the package ``folium``. The page holds the values in its tooltips, so share it
         only with those who may see them.
 
         Parameters
@@ -127,8 +127,8 @@ class WithCells:
     def to_file(self, path: str | os.PathLike[str]) -> None:
         """Write `cells`, and any clusters, in the format that the name's extension says.
 
-        A GeoPackage (``.gpkg``) gets a layer for each and a table of the settings, and keeps its other
-        layers. ``.shp``, ``.geojson``, ``.fgb``, ``.parquet`` and ``.csv`` hold one layer each, so the clusters
+        A GeoPackage (``.gpkg``) gets a layer for each, with the settings in its description, and keeps
+        its other layers. ``.shp``, ``.geojson``, ``.fgb``, ``.parquet`` and ``.csv`` hold one layer each, so the clusters
         go to ``<name>_clusters`` and the settings to ``<name>.settings.json``. If writing fails, existing
         files stay as they were.
 
@@ -138,7 +138,7 @@ class WithCells:
         >>> result = gc.scan(gc.datasets.new_york(), "cases", population="population", rng=1)
         >>> result.to_file("scan.gpkg")  # doctest: +SKIP
         """
-        write_result(path, self._layers(), self.settings | self._findings())
+        write_result(path, self._layers(), self._record())
 
     def _classes(self, column: Any, values: pd.Series, per: float) -> "Classes":
         from .maps import classes
@@ -156,8 +156,11 @@ class WithCells:
     def _layers(self) -> dict[str, pd.DataFrame]:
         return {"cells": self.cells}
 
+    def _record(self) -> dict[str, Any]:
+        return {**self._findings(), "settings": self.settings}
+
     def _findings(self) -> dict[str, Any]:
-        """Return the answers that are single values."""
+        """Return the answers that are no layer."""
         return {name: getattr(self, name) for name in ("statistic", "pvalue") if hasattr(self, name)}
 
     def _outlined(self) -> tuple[gpd.GeoDataFrame | None, str]:

@@ -168,7 +168,7 @@ def test_bad_values(gdf, column, value, options, message):
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        ({"cases": "Cases"}, "Did you mean 'cases'"),
+        ({"cases": "case"}, "Did you mean 'cases'"),
         ({"cases": None}, "cases is None"),
         ({"cases": [1, 2]}, "each of the 20 rows"),
         ({"cases": np.zeros(20)}, "no cases"),

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from .._arrays import Floats
-from .._checks import InputError, warn, whole_number
+from .._checks import InputError, needs, warn, whole_number
 from .._results import WithClusters
 from .._settings import record
 from . import report
@@ -131,7 +131,7 @@ class ClusterModelResult(WithClusters):
         return result
 
     def to_arviz(self) -> Any:
-        """Return the chains for ArviZ, as they were sampled. It needs ``pip install geoclust[arviz]``.
+        """Return the chains for ArviZ, as they were sampled. It needs the package ``arviz``.
 
         Examples
         --------
@@ -144,10 +144,9 @@ class ClusterModelResult(WithClusters):
         fit = self._fit
         if not np.allclose(self.k_prior, fit.priors.k):
             raise InputError("ArviZ takes whole, unweighted chains. Call to_arviz() on the original result.")
-        try:
-            import arviz
-        except ImportError as error:
-            raise ImportError('to_arviz() needs ArviZ: pip install "geoclust[arviz]"') from error
+        needs("arviz", "to_arviz()")
+        import arviz
+
         chains = {name: v.to_numpy().reshape(fit.draws.n_chains, -1) for name, v in fit.samples().items()}
         if arviz.__version__.startswith("0."):
             return arviz.from_dict(posterior=chains)
@@ -196,13 +195,13 @@ class ClusterModelResult(WithClusters):
     def _outlined(self) -> tuple[gpd.GeoDataFrame, str]:
         return self.clusters[self.clusters["posterior"] >= 0.5], "cluster with\nprobability ≥ 0.5"
 
-    def _layers(self) -> dict[str, pd.DataFrame]:
-        tables = {
+    def _findings(self) -> dict[str, Any]:
+        return {
             "k": pd.concat([self.k_prior, self.k_posterior], axis=1),
             "effects": self.effects,
             "sources": self.sources,
+            "diagnostics": self.diagnostics.rename_axis("parameter"),
         }
-        return super()._layers() | {name: table for name, table in tables.items() if len(table)}
 
     def _title(self) -> str:
         possible = self.k_prior.index[self.k_prior > 0]

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 import geopandas as gpd
 import numpy as np
 import pandas as pd
+import shapely
 
 from .. import _text
 from .._arrays import Floats
@@ -68,7 +69,14 @@ class LocalTestResult(GlobalTestResult):
         return {"cells": self.cells, "circles": self.circles}
 
     def _outlined(self) -> tuple[gpd.GeoDataFrame, str]:
-        return self.circles, f"circle with un-\nadjusted p ≤ {self.settings['alpha']:g}"
+        circles, level = self.circles, f"unadjusted p ≤ {self.settings['alpha']:g}"
+        if len(circles) <= 30:
+            return circles, f"circle with\n{level}"
+        # So many would blot out the map.
+        together = shapely.union_all(circles.geometry.to_numpy())
+        return gpd.GeoDataFrame(
+            geometry=[together], crs=circles.crs
+        ), f"{len(circles):,} circles with\n{level}"
 
 
 @dataclass(frozen=True)

@@ -150,15 +150,12 @@ class GlobalTestResult(WithCells):
         return f"{there} {self._finding} at the 5% level: p = {_text.pvalue(self.pvalue)}."
 
     def _findings(self) -> dict[str, Any]:
-        extra = {"asymptotic_pvalue": self.asymptotic_pvalue, "df": self.df}
+        extra = {"asymptotic_pvalue": self.asymptotic_pvalue, "df": self.df, "details": self.details}
         return {
             "analysis": self._name,
             **super()._findings(),
             **{k: v for k, v in extra.items() if v is not None},
         }
-
-    def _layers(self) -> dict[str, pd.DataFrame]:
-        return super()._layers() | ({} if self.details is None else {"details": self.details})
 
     def _outlined(self) -> tuple[gpd.GeoDataFrame | None, str]:
         return self._outline

@@ -71,7 +71,7 @@ class Canvas:
         shapes = self._joined(outlines.to_numpy())
         halo: list[Any] = [patheffects.withStroke(linewidth=3, foreground="white")] if numbered else []
         look: dict[str, Any] = {"facecolor": "none", "edgecolor": "black", "joinstyle": "round", "zorder": 3}
-        width = 1.4 if numbered else 0.8 if len(shapes) < 30 else 0.3
+        width = 1.4 if numbered else 0.9
         ax.add_collection(PathCollection(polygon_paths(shapes), linewidth=width, path_effects=halo, **look))
         ax.autoscale_view()
         text: dict[str, Any] = {"weight": "bold", "ha": "center", "va": "bottom", "zorder": 4}

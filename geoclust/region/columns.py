@@ -1,7 +1,6 @@
 """Read a column name, a Series or an array as float64, one value a row."""
 
 import re
-from collections.abc import Hashable
 from dataclasses import dataclass
 from typing import Any
 
@@ -9,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from .._arrays import Bools, Floats
-from .._checks import InputError, suggestion
+from .._checks import InputError, folded, suggestion
 
 # "1,234", "1 234" or "1.234,5": a number, but which one depends on who typed it.
 _SEPARATED_NUMBER = re.compile(r"[+-]?\d+([\s,.'’_]\d+)+|[+-]?,\d+")
@@ -53,19 +52,28 @@ def require_unique(index: pd.Index, purpose: str) -> None:
     )
 
 
+def column_named(frame: pd.DataFrame, name: Any, argument: str) -> Any:
+    """Return the column with this name, or else the only one that differs by letter case or spacing."""
+    labels = list(getattr(frame, "columns", []))
+    alike = [label for label in labels if label == name] or [
+        label for label in labels if folded(label) == folded(name)
+    ]
+    if len(set(alike)) != 1:
+        raise InputError(f"{argument}={name!r} is not a column. {suggestion(name, labels)}")
+    return alike[0]
+
+
 def select(frame: pd.DataFrame, value: Any, argument: str) -> tuple[str, pd.Series]:
     """Return a name for `value`, and `value` as a Series on the frame's index."""
     if isinstance(value, pd.Series):
         return f"The {argument} Series", _align(value, frame.index, argument)
-    if isinstance(value, Hashable) and value in getattr(frame, "columns", []):
-        column = frame[value]
-        if isinstance(column, pd.DataFrame):
-            raise InputError(f"{argument}={value!r} names {column.shape[1]} columns. Rename all but one.")
-        return f"Column {value!r}", column
-    if not pd.api.types.is_list_like(value):
-        raise InputError(
-            f"{argument}={value!r} is not a column. {suggestion(value, getattr(frame, 'columns', []))}"
-        )
+    if not pd.api.types.is_list_like(value) or (isinstance(value, tuple) and value in frame.columns):
+        label = column_named(frame, value, argument)
+        if isinstance(frame[label], pd.DataFrame):
+            raise InputError(
+                f"{argument}={value!r} names {frame[label].shape[1]} columns. Rename all but one."
+            )
+        return f"Column {label!r}", frame[label]
     if isinstance(value, dict | set) or getattr(value, "shape", (len(value),)) != (len(frame),):
         raise InputError(
             f"{argument} must be a column name, a Series, or a flat array with one value for each of the "
@@ -109,7 +117,7 @@ def read_numbers(frame: pd.DataFrame, value: Any, argument: str, signed: bool = 
         Column(name, values, given).reject(
             separated,
             "has numbers with thousands separators or decimal commas",
-            "Convert them first, for example with the thousands= and decimal= of pandas.read_csv.",
+            "Convert them first. For a text file, geoclust.read does so; tell it the decimal= mark.",
         )
     column = Column(name, values, given)
     column.reject(

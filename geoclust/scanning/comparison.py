@@ -1,5 +1,6 @@
 """The results of several methods on the same replicates."""
 
+import os
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from html import escape
@@ -10,6 +11,7 @@ import numpy as np
 import pandas as pd
 
 from .. import _text
+from ..io.writing import write_result
 from ..region.output import with_columns
 from ..simulation.pvalues import smallest_pvalue_test
 from .result import ScanResult
@@ -86,6 +88,40 @@ class ScanComparison(Mapping[str, ScanResult]):
         title = _text.tested(f"Adjusted for trying {_text.count(len(self), 'method')}", self.pvalue)
         names = [_text.tested(name, result.pvalue) for name, result in self.items()]
         return plot_panels(theme, names, options.pop("title", title), **options)
+
+    def explore(self, column: Any = "p_adj", **options: Any) -> Any:
+        """Return the interactive map of the method with the smallest p-value: see `ScanResult.explore`.
+
+        Examples
+        --------
+        >>> import geoclust as gc
+        >>> results = gc.compare_scans(gc.datasets.new_york(), "cases", population="population", rng=1)
+        >>> results.explore().save("map.html")  # doctest: +SKIP
+        """
+        return min(self.values(), key=lambda result: result.pvalue).explore(column, **options)
+
+    def to_file(self, path: str | os.PathLike[str]) -> None:
+        """Write `cells`, and every method's clusters with a column ``method``: see `ScanResult.to_file`.
+
+        Examples
+        --------
+        >>> import geoclust as gc
+        >>> results = gc.compare_scans(gc.datasets.new_york(), "cases", population="population", rng=1)
+        >>> results.to_file("methods.gpkg")  # doctest: +SKIP
+        """
+        write_result(path, self._layers(), self._record())
+
+    def _layers(self) -> dict[str, pd.DataFrame]:
+        tables = {name: result.clusters for name, result in self.items()}
+        found = {name: table for name, table in tables.items() if len(table)} or tables
+        return {"cells": self.cells, "clusters": pd.concat(found, names=["method"])}
+
+    def _record(self) -> dict[str, Any]:
+        settings = {
+            name: value for name, value in next(iter(self.values())).settings.items() if name != "method"
+        }
+        methods = {name: result._findings() for name, result in self.items()}
+        return {"pvalue": self.pvalue, "methods": methods, "settings": {"methods": list(self), **settings}}
 
     def __getitem__(self, method: str) -> ScanResult:
         return self._results[method]

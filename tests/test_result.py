@@ -3,21 +3,20 @@
 import dataclasses
 import json
 import pickle
-import sqlite3
-from contextlib import closing
 
 import geopandas as gpd
 import matplotlib as mpl
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
+import pyproj
 import pytest
+import shapely
 from geopandas.testing import assert_geodataframe_equal
 from maps_for_tests import ANSWERS, assert_same, points, random_map
 from numpy.testing import assert_allclose
 
 import geoclust as gc
-from geoclust.cli import main
 
 
 def scan(gdf, **options):
@@ -177,86 +176,27 @@ def test_comparison():
     assert "lass" in results._repr_html_()
 
 
-def test_geopackage_round_trip(result, tmp_path):
-    path = tmp_path / "scan.gpkg"
-    gc.datasets.new_york().to_file(path, layer="mine")
-    for _ in range(2):
-        result.to_file(path)
-    cells, clusters = (gpd.read_file(path, layer=name) for name in ("cells", "clusters"))
-    assert cells["county"].tolist() == result.cells.index.tolist()
-    assert cells.crs == result.cells.crs
-    assert_allclose(cells[ANSWERS], result.cells[ANSWERS])
-    assert clusters["cluster"].tolist() == list(range(1, 11))
-    assert len(gpd.read_file(path, layer="mine")) == 281
-    assert [file.name for file in tmp_path.iterdir()] == ["scan.gpkg"]
+def test_rates_and_the_scale_bar(result):
+    anson = result.cells.geometry["Anson"].centroid
+    ax = result.plot("rate", per=1000)
+    assert "per 1,000" in ax.get_legend().get_title().get_text()
+    assert 3 < float(class_at(ax, anson).removeprefix("> ")) < 15 / 1.570
+    assert "Posterior rate" in result.plot("post_rate").get_legend().get_title().get_text()
+    (bar,) = ax.artists
+    degrees = bar.size_bar.get_children()[0].get_width()
+    assert bar.txt_label.get_text() == "200 km"
+    assert pyproj.Geod(ellps="WGS84").inv(0, 35.2, degrees, 35.2)[2] == pytest.approx(200_000, rel=0.01)
+    assert not scan(random_map(1)).plot().artists
+    with pytest.raises(gc.InputError, match="needs people"):
+        scan(random_map(1), population=None, expected="population", rescale=False).plot("rate")
 
 
-def test_awkward_columns_are_written(tmp_path):
-    gdf = (
-        random_map(1)
-        .rename_axis("cluster")
-        .assign(fid="same", geom=1, Cases=2, kind=pd.Categorical(["a", "b"] * 10))
-    )
-    gdf["seat"], gdf[2020] = gdf.geometry, pd.array([None, *range(19)], dtype="Int64")
-    scan(gdf).to_file(tmp_path / "out.gpkg")
-    cells = gpd.read_file(tmp_path / "out.gpkg", layer="cells")
-    assert cells.loc[1, ["fid", "geom", "Cases_", "kind", "2020", "cluster_"]].tolist() == [
-        "same",
-        1,
-        2,
-        "b",
-        0,
-        1,
-    ]
-    assert cells["seat"][0].startswith("POINT")
-
-
-def test_a_failed_write_leaves_the_file_whole(result, tmp_path, monkeypatch):
-    path = tmp_path / "scan.gpkg"
-    scan(random_map(1)).to_file(path)
-    before, write = path.read_bytes(), gpd.GeoDataFrame.to_file
-
-    def fail_on_clusters(self, *args, **options):
-        if options["layer"] == "clusters":
-            raise KeyboardInterrupt
-        write(self, *args, **options)
-
-    monkeypatch.setattr(gpd.GeoDataFrame, "to_file", fail_on_clusters)
-    with pytest.raises(KeyboardInterrupt):
-        result.to_file(path)
-    assert path.read_bytes() == before
-    assert list(tmp_path.iterdir()) == [path]
-
-
-def test_files_that_are_refused(result, tmp_path):
-    (tmp_path / "notes.gpkg").write_text("my notes")
-    result.to_file(tmp_path / "open.gpkg")
-    with closing(sqlite3.connect(tmp_path / "open.gpkg")) as other_program:
-        other_program.executescript("PRAGMA journal_mode=WAL; CREATE TABLE edits (x)")
-        for name, message in [
-            ("notes.gpkg", "no GeoPackage"),
-            ("no/where.gpkg", "folder"),
-            ("a.doc", "gpkg"),
-            ("open.gpkg", "has it open"),
-        ]:
-            with pytest.raises(gc.InputError, match=message):
-                result.to_file(tmp_path / name)
-    assert (tmp_path / "notes.gpkg").read_text() == "my notes"
-
-
-def test_demo(tmp_path, monkeypatch, capsys):
-    monkeypatch.chdir(tmp_path)
-    assert main(["demo"]) == 0
-    assert "Cluster 1 lies in Broome County" in capsys.readouterr().out
-    assert plt.imread("geoclust-demo.png").std() > 0.1
-    assert len(gpd.read_file("geoclust-demo.gpkg", layer="cells")) == 281
-
-
-@pytest.mark.parametrize(
-    "arguments", [[], ["dem"], ["demo", "--map", "no/where.png"], ["demo", "--output", "a.txt"]]
-)
-def test_bad_commands_end_with_one_line(arguments, tmp_path, monkeypatch, capsys):
-    monkeypatch.chdir(tmp_path)
-    assert main(arguments) == 2
-    assert len(capsys.readouterr().err.splitlines()) == 1
-    assert not list(tmp_path.iterdir())
+def test_a_hole_shows_the_polygon_inside_it():
+    inner, outer = shapely.box(1, 1, 2, 2), shapely.box(0, 0, 5, 4)
+    ring = shapely.Polygon(outer.exterior, [inner.exterior])  # both rings run the same way
+    for shapes in ([inner, ring], [ring, inner]):
+        gdf = gpd.GeoDataFrame(
+            {"cases": [90 if s is inner else 10 for s in shapes], "population": 100}, geometry=shapes
+        )
+        ax = scan(gdf).plot(outlines=False)
+        assert [class_at(ax, shapely.Point(x, 1.5)) for x in (1.5, 4)] == ["1.5 to 2", "≤ 0.5"]

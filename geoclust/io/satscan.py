@@ -91,8 +91,10 @@ def _read(path: Path, numeric: list[int], encoding: str | None, signed: bool = F
     }
     if not lines:
         raise InputError(f"{path.name} is empty.")
-    table = pd.DataFrame(list(lines.values()), list(lines), dtype=object)
-    table = table.reindex(columns=range(max(table.shape[1], max(numeric) + 1)))
+    width = max(*map(len, lines.values()), max(numeric) + 1)
+    table = pd.DataFrame(
+        [row + [None] * (width - len(row)) for row in lines.values()], list(lines), dtype=object
+    )
     bad, usual = table.isna().any(axis=1), table.notna().sum(axis=1).mode()[0]
     if (uneven := table.notna().sum(axis=1) != usual).any():
         bad = uneven

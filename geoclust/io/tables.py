@@ -159,7 +159,7 @@ def _parse(
             )
     except pd.errors.ParserError as error:
         detail = re.sub(
-            r"(?<=line |. row )\d+", lambda n: str(int(n[0]) + offset), str(error).split("error:")[-1].strip()
+            r"(?<=line | row )\d+", lambda n: str(int(n[0]) + offset), str(error).split("error:")[-1].strip()
         )
         raise InputError(
             f"{name} has an uneven row: {detail}. Look there for a stray {sep!r} or quote."

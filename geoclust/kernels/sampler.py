@@ -73,9 +73,8 @@ def advance(target: Target, candidates: Candidates, state: State, rng: Any, trac
     n_coefficients, n_slots = len(state.coefficients), len(state.window)
     for draw in range(len(trace)):
         for step in range(STEPS):
-            if target.heterogeneity:
-                if step % 2 == 0:
-                    update_epsilon(target, state, rng, step == 0 and draw % 4 == 3)
+            if target.heterogeneity and step % 2 == 0:
+                update_epsilon(target, state, rng, step == 0 and draw % 4 == 3)
                 update_tau(target, state, rng)
             update_coefficients(target, state, rng)
             for _ in range(CLUSTER_MOVES):
@@ -240,16 +239,27 @@ def update_epsilon(target: Target, state: State, rng: Any, plain_walk: bool) -> 
 
 
 def update_tau(target: Target, state: State, rng: Any) -> None:
-    """Draw τ given ε, and then rescale both together, which moves much further where counts are small."""
-    everyone, epsilon = np.arange(len(state.mean)), state.epsilon
-    tau = rng.standard_gamma(target.shape + len(epsilon) / 2) / (target.rate + (epsilon * epsilon).sum() / 2)
-    change = rng.standard_normal() * 1.5 * 0.1 ** (rng.random() ** 2)  # in ln τ
-    step = epsilon * math.expm1(-change / 2)
-    moved = state.mean * np.exp(np.minimum(step, 200.0))
-    gain = (target.observed * step - (moved - state.mean)).sum()
-    if accept(state, rng, RESCALE, gain + target.shape * change - target.rate * tau * math.expm1(change)):
-        commit(state, everyone, moved, epsilon + step)
-        tau *= math.exp(change)
+    """Draw τ given ε. As that moves little where counts are small, then move both together.
+
+    In the second move each ε keeps its place in a normal approximation to its distribution given τ.
+    """
+    observed, epsilon, n = target.observed, state.epsilon, len(state.mean)
+    tau = rng.standard_gamma(target.shape + n / 2) / (target.rate + (epsilon * epsilon).sum() / 2)
+    without = state.mean * np.exp(np.minimum(-epsilon, 200.0))
+    curvature = np.sqrt((observed + 1) * (without + 1)) - 1
+    for _ in range(2):
+        change = rng.standard_normal() * 1.8 * 0.05 ** (rng.random() ** 2)  # in ln τ
+        new_tau = tau * math.exp(change)
+        narrowing = np.sqrt((tau + curvature) / (new_tau + curvature))
+        new = (observed - without) / (new_tau + curvature) * (1 - 1 / narrowing) + narrowing * epsilon
+        moved = without * np.exp(np.minimum(new, 200.0))
+        terms = observed * (new - epsilon) - (moved - state.mean) + np.log(narrowing)
+        gain = (terms - (new_tau * new * new - tau * epsilon * epsilon) / 2).sum()
+        if accept(
+            state, rng, RESCALE, gain + (target.shape + n / 2) * change - target.rate * (new_tau - tau)
+        ):
+            commit(state, np.arange(n), moved, new)
+            tau = new_tau
     state.tau[0] = tau
     np.divide(tau, tau + target.observed, state.kept)
     np.divide(state.kept * target.observed, (state.kept * target.observed).sum() + 1e-100, state.influence)

@@ -47,7 +47,11 @@ def explore(theme: Theme, tooltip: list[Any] | None, basemap: str | None) -> Any
         return shapes if middle is None else dateline.unwrap(shapes, np.full(len(shapes), middle), 360)
 
     page = folium.Map(
-        tiles=crs and basemap, crs="EPSG3857" if crs else "Simple", control_scale=bool(crs), zoomSnap=0.25
+        tiles=crs and basemap,
+        crs="EPSG3857" if crs else "Simple",
+        control_scale=bool(crs),
+        zoomSnap=0.25,
+        zoomAnimation=False,
     )
     page.default_js, page.default_css = page.default_js[:1], page.default_css[:1]  # only Leaflet is used
     shapes, colours = placed(shapes), np.array([*theme.classes.colours, NO_DATA])[panel.codes]
@@ -57,7 +61,7 @@ def explore(theme: Theme, tooltip: list[Any] | None, basemap: str | None) -> Any
     ).add_to(page)
     entries = theme.classes.entries(bool((panel.codes < 0).any()))
     rows = [
-        f'<span style="background:{c};border:1px solid #777;padding:0 9px"></span> {_safe(text)}'
+        f'<span style="background:{c};border:1px solid #777;padding:0 9px;margin-right:6px"></span> {_safe(text)}'
         for c, text in entries
     ]
     if outlined is not None and len(outlined):

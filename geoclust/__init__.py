@@ -27,9 +27,12 @@ from .region.neighbours import contiguity, voronoi
 from .scanning.api import compare_scans, scan
 from .scanning.comparison import ScanComparison
 from .scanning.result import ScanResult
+from .windows.options import Ellipses, Flexible, Zones
 
 __all__ = [
     "ClusterModelResult",
+    "Ellipses",
+    "Flexible",
     "GlobalTestResult",
     "InputError",
     "LocalTestResult",
@@ -37,6 +40,7 @@ __all__ = [
     "ScanComparison",
     "ScanResult",
     "SmoothingResult",
+    "Zones",
     "__version__",
     "besag_newell",
     "chi_square_test",

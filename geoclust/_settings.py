@@ -23,4 +23,4 @@ def _plain(value: Any) -> Any:
         return float(value)
     if isinstance(value, list | tuple) and len(value) <= 20:
         return [_plain(item) for item in value]
-    return value.describe() if type(value).__module__ == "geoclust" else f"<{type(value).__name__}>"
+    return value._describe() if hasattr(value, "_describe") else f"<{type(value).__name__}>"

@@ -44,10 +44,10 @@ def test_new_york_statistics(new_york, method, statistic):
 
 def test_new_york_windows(new_york):
     study = new_york["lass"]._study
-    windows = study.family.build(study.region, study.size, 1)
+    windows = study.family.build(1)
     assert study.region.n_cells == 789
     assert new_york["lass"].n_windows == 190_994
-    assert sum(marks.sum() for marks in windows.distinct()) == 179_802
+    assert sum(marks.sum() for marks in windows.distinct(1)) == 179_802
 
 
 @pytest.mark.parametrize(

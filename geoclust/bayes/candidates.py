@@ -10,6 +10,7 @@ from ..kernels.layout import POISSON, Model
 from ..kernels.sampler import Candidates
 from ..scanning.evidence import Evidence
 from ..scanning.study import Study
+from ..windows.memory import require_room
 from .units import Units
 
 
@@ -17,6 +18,7 @@ def list_candidates(
     study: Study, units: Units, fitted: Floats, sources: list[Ints], workers: int
 ) -> Candidates:
     """Return the windows of positive weight: all of them, then those that hold each source."""
+    study.require_prior("cluster_model")
     size = np.bincount(units.cell, fitted).astype(float)
     evidence = Evidence(
         replace(study, size=size, model=Model(POISSON, float(size.sum()), True, True, 0.0)), workers
@@ -24,15 +26,16 @@ def list_candidates(
     first_unit = np.searchsorted(units.cell, np.arange(study.region.n_cells + 1))
 
     entries, parts, start = [], [], 0
-    for block, llr in zip(evidence.blocks, evidence.llr, strict=True):
-        rows, columns = np.nonzero(block.weights)
+    require_room(2 * len(evidence.windows), "Set or lower max_radius.")
+    for block, llr, weights in zip(evidence.blocks, evidence.llr, evidence.weights, strict=True):
+        rows, columns = np.nonzero(weights)
         first = start + rows * block.order.shape[1]
         parts.append(
             (
                 block.centres[rows],
                 first,
                 first + columns + 1,
-                block.weights[rows, columns],
+                weights[rows, columns],
                 llr[rows, columns],
             )
         )

@@ -14,7 +14,7 @@ from .._checks import InputError, fraction, whole_number
 from .._threads import checkpoint
 from ..simulation.engine import Progress, Seed
 from ..windows.memory import require_room
-from ..windows.nearest import Nearest
+from ..windows.nearest import Nearest, nearest_in
 from .data import Data, Expectation
 from .local import NULLS, Local, LocalTestResult
 from .tails import LocalTest, Tails
@@ -78,7 +78,7 @@ def besag_newell(
     local, region = Local.of(data, local_test), data.region
     width = min(region.n_cells, int((k + 4 * k**0.5) * region.n_cells / data.counts.total * 1.3) + 4)
     require_room(width * region.n_cells / 4, "Lower k.")
-    nearest = Nearest(region)
+    nearest = nearest_in(region)
     first = list(_chains(nearest, np.arange(region.n_cells), width))
     circles = _Circles(nearest, first, local.expectation, local.model, k, alpha)
 

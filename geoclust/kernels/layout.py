@@ -34,6 +34,7 @@ class Chains(NamedTuple):
     size: Floats
     offset: Floats
     penalty: Floats
+    scale: float  # the factor on every LLR: at most 1
 
 
 class Score(NamedTuple):

@@ -92,7 +92,9 @@ def raise_maxima(
 
         share = np.minimum(size / model.size, 1)
         penalty_range = [score.least_penalty, score.most_penalty]
-        near, far = (bounds.reach(best, end, totals, model, score) for end in penalty_range)
+        near, far = (
+            bounds.reach(best, end, totals, model, score) / chains.scale**0.5 for end in penalty_range
+        )
         reach = np.interp(penalty, penalty_range, [near.min(), far.min()]) if score.adjusted else near.min()
         excess = reach * bounds.safe_spread(share, 1 - share, far.min(), cases, controls, model)
         hits = []
@@ -106,7 +108,9 @@ def raise_maxima(
             hits.append(np.flatnonzero(running < limit[:, None]))
 
         window, lane = np.divmod(np.concatenate(hits), LANES)
-        llr = _llr(running[window, lane].astype(float), size[window], offset[window], totals[lane], model)
+        llr = chains.scale * llr_of(
+            running[window, lane].astype(float), size[window], offset[window], totals[lane], model
+        )
         values = surprise(llr) - penalty[window] if score.adjusted else llr
         higher = values > best[lane]
         np.maximum.at(best, lane[higher], values[higher])
@@ -122,26 +126,38 @@ def add_weighted_ratios(
     model: Model,
     sums: Floats,
 ) -> None:
-    """Add w exp(LLR - shift) of each window to the `sums` of the cells that it holds.
+    """Add w exp(LLR - shift) of each window to the cells that it holds, for each set of `weights`.
 
-    `sums` has a row for each cell, and a last one that gets every window. An overflow leaves infinity there.
-    `entropies` only speeds up the compiled kernel: see `entropy_table`.
+    For each set, `sums` has a row for each cell, and a last one that gets every window. An overflow leaves
+    infinity there. `entropies` only speeds up the compiled kernel: see `entropy_table`.
     """
     offsets = np.broadcast_to(chains.offset, chains.order.shape)
-    for i, length in enumerate(chains.lengths):
-        order, weight = chains.order[i, :length], weights[i, :length, None]
-        running = _running_counts(counts, order)
-        llr = _llr(running, chains.size[i, :length, None], offsets[i, :length, None], totals, model) - shift
-        terms = weight * np.exp(np.minimum(llr, LARGEST_EXPONENT))
-        terms[(llr > LARGEST_EXPONENT) & (weight > 0)] = np.inf
-        tails = np.cumsum(terms[::-1], axis=0)
-        sums[order[::-1]] += tails
-        sums[-1] += tails[-1]
+    step = max(1, _STEP // 16 // chains.order.shape[1])
+    for start in range(0, len(offsets), step):
+        rows = slice(start, start + step)
+        part = np.s_[rows, : chains.lengths[rows].max()]
+        order, ends = chains.order[part], chains.ends[part]
+        running = _running_counts(counts, order)[ends]
+        llr = (
+            chains.scale
+            * llr_of(running, chains.size[part][ends, None], offsets[part][ends, None], totals, model)
+            - shift
+        )
+        ratios, tails = np.exp(np.minimum(llr, LARGEST_EXPONENT)), np.zeros((*order.shape, LANES))
+        for all_weights, by_cell in zip(weights, sums, strict=True):
+            weight = all_weights[part][ends]
+            tails[:], tails[ends] = 0, weight[:, None] * ratios
+            np.cumsum(tails[:, ::-1], axis=1, out=tails[:, ::-1])
+            for cells, tail, length in zip(order, tails, chains.lengths[rows], strict=True):
+                by_cell[cells[:length]] += tail[:length]
+            by_cell[-1] += np.where(
+                (llr[weight > 0] > LARGEST_EXPONENT).any(axis=0), np.inf, tails[:, 0].sum(axis=0)
+            )
 
 
 def window_llr(chains: Chains, observed: Floats, total: float, model: Model) -> Floats:
     """Return the LLR of every window, given the cases in each. It is 0 between windows."""
-    return _llr(observed, chains.size, chains.offset, total, model) * chains.ends
+    return chains.scale * llr_of(observed, chains.size, chains.offset, total, model) * chains.ends
 
 
 def add_posterior(
@@ -174,9 +190,10 @@ def _running_counts(counts: Ints, order: Ints) -> Ints:
     return running
 
 
-def _llr(
+def llr_of(
     observed: Floats | Ints, size: Floats, offset: Floats, total: Floats | float, model: Model
 ) -> Floats:
+    """Return the LLR of windows: 0 for those that do not qualify."""
     expected = expected_cases(size, offset, total, model)
     with np.errstate(divide="ignore", invalid="ignore"):
         llr = log_likelihood_ratio(observed, expected, size, total, model)

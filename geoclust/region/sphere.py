@@ -32,18 +32,19 @@ def chord(length: float) -> float:
 def project(lonlat: Floats, origin: Floats) -> Floats:
     """Map points to Lambert's azimuthal equal-area plane about `origin` (one, or one for each point)."""
     vectors = to_vectors(lonlat)
-    east, north, up = ((vectors * axis).sum(axis=-1) for axis in _axes(origin))
+    east, north, up = ((vectors * axis).sum(axis=-1) for axis in axes(origin))
     stretch = EARTH_RADIUS * np.sqrt(2 / np.maximum(1 + up, 1e-12))
     return np.stack([stretch * east, stretch * north], axis=-1)
 
 
 def unproject(xy: Floats, origin: Floats) -> Floats:
     """Undo `project`."""
-    east, north, up = _axes(origin)
+    east, north, up = axes(origin)
     x, y = xy[:, :1] / EARTH_RADIUS, xy[:, 1:] / EARTH_RADIUS
     squared = np.minimum(x**2 + y**2, 4)
     return to_lonlat((1 - squared / 2) * up + np.sqrt(1 - squared / 4) * (x * east + y * north))
 
 
-def _axes(origin: Floats) -> tuple[Floats, Floats, Floats]:
+def axes(origin: Floats) -> tuple[Floats, Floats, Floats]:
+    """Return the unit vectors east, north and up at a place."""
     return to_vectors(origin * [1, 0] + [90, 0]), to_vectors(np.add(origin, [0, 90])), to_vectors(origin)

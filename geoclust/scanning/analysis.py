@@ -12,10 +12,8 @@ from .._settings import record
 from ..simulation.engine import MonteCarlo
 from ..simulation.pvalues import pvalues
 from . import tables
-from .evidence import Evidence
-from .methods import METHODS
+from .methods import METHODS, prepare
 from .posterior import average_over_windows
-from .replicates import Statistics
 from .result import ScanResult
 from .study import Study
 
@@ -32,21 +30,18 @@ def analyse(
     columns = {name: options.pop(name) for name in _COLUMNS}
     study = Study.read(gdf, columns, **options)
     settings = record({**columns, **options})
-    settings |= {"prior": settings["prior"] or "area", "null": study.null, "alpha": alpha}
+    settings |= {"prior": settings["prior"] or study.family.prior, "null": study.null, "alpha": alpha}
     settings |= {"n_simulations": monte_carlo.n_simulations, "seed": monte_carlo.seed}
 
-    evidence = Evidence(study, monte_carlo.workers)
+    evidence, methods, statistics = prepare(names, study, monte_carlo.workers)
     posterior = average_over_windows(evidence)
-    methods = {name: METHODS[name](evidence) for name in names}
-    widest = max(block.order.shape[1] for block in evidence.blocks)
-    statistics = Statistics([method.replicates for method in methods.values()], widest)
     simulated = monte_carlo.run(study.null_model(), statistics).reshape(-1, len(methods))
 
     results = {}
     for (name, method), replicates in zip(methods.items(), simulated.T.copy(), strict=True):
         replicates.flags.writeable = False
         local = method.local()
-        statistic = posterior.log_evidence if name == "walr" else float(np.nanmax(local))
+        statistic = posterior.log_evidence if name == "walr" else float(np.nan_to_num(np.fmax.reduce(local)))
         found = tables.find_clusters(method, replicates, alpha)
         clusters = tables.cluster_table(evidence, found, replicates)
         members = [evidence.cells(window) for window in found]

@@ -1,7 +1,7 @@
 """The statistics that average likelihood ratios: WALR, WALRS and LALRS."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from typing import NamedTuple
 
@@ -14,7 +14,7 @@ from ..kernels.formulas import LARGEST_EXPONENT
 from ..simulation.pvalues import rounding
 from .evidence import Evidence, Found
 from .ranking import Candidates, ranked
-from .replicates import AverageRatio, WeightedRatios
+from .replicates import AverageRatio
 
 
 class _Part(NamedTuple):
@@ -30,12 +30,16 @@ class Average:
     """ln(Σ w LR / denominator) for each cell, over the windows that hold it."""
 
     evidence: Evidence
-    weights: list[Floats]
+    weights: Sequence[Floats]
     denominators: Floats  # 0 for a cell in no window of positive weight
     replicates: AverageRatio
 
+    def on(self, evidence: Evidence) -> "Average":
+        """Return the same method for other cases."""
+        return replace(self, evidence=evidence)
+
     @property
-    def scores(self) -> list[Floats]:
+    def scores(self) -> Sequence[Floats]:
         """What ranks single windows."""
         return self.evidence.llr
 
@@ -70,8 +74,8 @@ class Average:
         return self.evidence.each_block(lambda b: self._part(b, np.zeros(self.evidence.n_cells, dtype=bool)))
 
     def _part(self, b: int, taken: Bools) -> _Part:
-        order, n_cells = self.evidence.blocks[b].order, self.evidence.n_cells
-        free = self.evidence.blocks[b].ends & ~_holds(order, taken)
+        block, n_cells = self.evidence.blocks[b], self.evidence.n_cells
+        order, free = block.order, block.ends & ~_holds(block.order, taken) if taken.any() else block.ends
         llr = np.where(free, self.evidence.llr[b], -1.0)
         largest = np.full(n_cells, -1.0)
         backend().max_by_cell(order, llr, largest)
@@ -93,7 +97,7 @@ class Average:
         order = self.evidence.blocks[b].order
         llr = np.where(_holds(order, wanted) & ~_holds(order, taken), self.evidence.llr[b], 0)
         rows, columns = np.nonzero((llr > 0) & (llr >= llr.max() - rounding(llr.max())))
-        return np.full(len(rows), b), rows, columns, llr[rows, columns]
+        return b, rows, columns, llr[rows, columns]
 
 
 def _log_sums(order: Ints, weights: Floats, llr: Floats, cells: Ints, n_cells: int) -> Floats:
@@ -117,29 +121,22 @@ def _holds(order: Ints, cells: Bools) -> Bools:
 
 def walr(evidence: Evidence) -> Average:
     """Sum w LR: over all windows for the test, and over a cell's windows for that cell."""
-    weights = [block.weights for block in evidence.blocks]
-    covered = evidence.sum_by_cell(weights.__getitem__) > 0
-    return Average(
-        evidence, weights, covered.astype(float), AverageRatio(_ratios(evidence, "prior", weights), None)
-    )
+    covered = evidence.sum_by_cell(evidence.weights.__getitem__) > 0
+    replicates = AverageRatio(evidence.chains, evidence.study.model, "prior", evidence.weights, None)
+    return Average(evidence, evidence.weights, covered.astype(float), replicates)
 
 
 def walrs(evidence: Evidence) -> Average:
     """Take each cell's mean LR, weighted by the prior."""
-    return _mean(evidence, "prior", [block.weights for block in evidence.blocks])
+    return _mean(evidence, "prior", evidence.weights)
 
 
 def lalrs(evidence: Evidence) -> Average:
     """Take each cell's plain mean LR, with each distinct set of cells counted once."""
-    return _mean(evidence, "distinct", [marks.astype(float) for marks in evidence.windows.distinct()])
+    return _mean(evidence, "distinct", evidence.windows.distinct(evidence.workers))
 
 
-def _mean(evidence: Evidence, name: str, weights: list[Floats]) -> Average:
+def _mean(evidence: Evidence, name: str, weights: Sequence[Floats]) -> Average:
     denominators = evidence.sum_by_cell(weights.__getitem__)
-    return Average(
-        evidence, weights, denominators, AverageRatio(_ratios(evidence, name, weights), denominators)
-    )
-
-
-def _ratios(evidence: Evidence, name: str, weights: list[Floats]) -> WeightedRatios:
-    return WeightedRatios(name, evidence.chains, weights, evidence.study.model)
+    replicates = AverageRatio(evidence.chains, evidence.study.model, name, weights, denominators)
+    return Average(evidence, weights, denominators, replicates)

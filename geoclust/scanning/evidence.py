@@ -1,7 +1,8 @@
-"""The log likelihood ratio of every window on the observed map, and sums over windows."""
+"""The log likelihood ratio of every window on one map, and sums over windows."""
 
 from collections.abc import Callable, Sequence
-from functools import reduce
+from copy import copy
+from functools import partial, reduce
 from typing import NamedTuple, TypeVar
 
 import numpy as np
@@ -9,7 +10,9 @@ import numpy as np
 from .._arrays import Floats, Ints
 from .._threads import checkpoint, in_threads
 from ..kernels import backend
-from ..kernels.layout import Chains
+from ..kernels.layout import Chains, Model
+from ..windows.blocks import Block
+from .restricted import Restricted
 from .study import Study
 
 Result = TypeVar("Result")
@@ -25,23 +28,34 @@ class Found(NamedTuple):
 
 
 class Evidence:
-    """A study's windows and their LLRs. Each list has one entry for each block of windows."""
+    """A study's windows and their LLRs. Each sequence has one entry for each block of windows."""
 
-    def __init__(self, study: Study, workers: int) -> None:
-        """Build and score the windows."""
+    def __init__(self, study: Study, workers: int, observed: Floats | None = None) -> None:
+        """Build the windows, and score them on the study's cases or on others."""
         self.study, self.workers, self.n_cells = study, workers, study.region.n_cells
-        self.windows = study.family.build(study.region, study.region.total(study.counts.size), workers)
-        self.blocks = self.windows.blocks
-        scored = self.each_block(self._score)
-        self.chains, self.llr = [chains for chains, _ in scored], [llr for _, llr in scored]
+        observed = study.observed if observed is None else observed
+        self.restricted = None if study.family.restriction is None else Restricted.of(study)
+        self.windows = (
+            study.family.build(workers) if self.restricted is None else self.restricted.windows(observed)
+        )
+        self.blocks, self.weights = self.windows.blocks, self.windows.weights
+        self.chains = self.windows.per_block(partial(_chains, self.blocks, study.size, study.offset), workers)
+        self._score(observed)
 
-    def _score(self, b: int) -> tuple[Chains, Floats]:
-        study, block, sums = self.study, self.blocks[b], backend().running_sums
-        zeros = np.zeros((1, block.order.shape[1]))
-        offset = zeros if study.offset is None else sums(block.order, study.offset)
-        chains = Chains(block.order, block.lengths, block.ends, sums(block.order, study.size), offset, zeros)
-        observed = sums(block.order, study.observed)
-        return chains, backend().window_llr(chains, observed, study.counts.total, study.model)
+    def on(self, observed: Floats) -> "Evidence":
+        """Return the evidence that other cases give, in the calling thread."""
+        if self.restricted is not None:
+            return Evidence(self.study, 1, observed)
+        other = copy(self)
+        other.workers = 1
+        other._score(observed)
+        return other
+
+    def _score(self, observed: Floats) -> None:
+        self.observed, self.total = observed, float(observed.sum())
+        self.llr = self.windows.per_block(
+            partial(_llr, self.chains, observed, self.study.model), self.workers
+        )
 
     def cells(self, window: Found) -> Ints:
         """Return a window's cells."""
@@ -58,9 +72,9 @@ class Evidence:
         """
         n_copies = min(8, len(self.blocks))
 
-        def run(copy: int) -> Floats:
+        def run(number: int) -> Floats:
             values = start.copy()
-            for b in range(copy, len(self.blocks), n_copies):
+            for b in range(number, len(self.blocks), n_copies):
                 checkpoint()
                 update(b, values)
             return values
@@ -83,3 +97,19 @@ class Evidence:
 
         maxima = self.fold(update, np.full(self.n_cells, -np.inf), np.maximum)
         return np.where(maxima > -np.inf, maxima, np.nan)
+
+
+def _chains(blocks: Sequence[Block], size: Floats, offset: Floats | None, b: int) -> Chains:
+    block, sums = blocks[b], backend().running_sums
+    zeros = np.zeros((1, block.order.shape[1]))
+    offsets = zeros if offset is None else sums(block.order, offset)
+    return Chains(
+        block.order, block.lengths, block.ends, sums(block.order, size), offsets, zeros, block.scale
+    )
+
+
+def _llr(chains: Sequence[Chains], observed: Floats, model: Model, b: int) -> Floats:
+    block = chains[b]
+    return backend().window_llr(
+        block, backend().running_sums(block.order, observed), float(observed.sum()), model
+    )

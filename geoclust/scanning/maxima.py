@@ -1,7 +1,8 @@
 """The statistics that take the best window: Kulldorff's scan, and LASS."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -11,7 +12,7 @@ from ..kernels.layout import Chains, Score
 from ..kernels.plain import surprise
 from .evidence import Evidence, Found
 from .ranking import best_of_each_centre
-from .replicates import LargestScore
+from .replicates import Batch, LargestScore
 
 
 @dataclass(frozen=True)
@@ -19,8 +20,20 @@ class Maximum:
     """A score for each window, and the same for replicates."""
 
     evidence: Evidence
-    scores: list[Floats]
-    replicates: LargestScore
+    replicates: Callable[[Batch], Floats]
+    penalised: Sequence[Chains] | None = None  # for LASS
+
+    def on(self, evidence: Evidence) -> "Maximum":
+        """Return the same method for other cases."""
+        return replace(self, evidence=evidence)
+
+    @cached_property
+    def scores(self) -> Sequence[Floats]:
+        """What ranks single windows."""
+        evidence = self.evidence
+        if self.penalised is None:
+            return evidence.llr
+        return evidence.windows.per_block(partial(_adjusted, self.penalised, evidence.llr), evidence.workers)
 
     def local(self) -> Floats:
         """Return each cell's largest score."""
@@ -38,26 +51,36 @@ class Maximum:
 
 def kulldorff(evidence: Evidence) -> Maximum:
     """Score a window by its LLR."""
-    return Maximum(evidence, evidence.llr, LargestScore(evidence.chains, evidence.study.model, Score()))
+    return Maximum(
+        evidence, evidence.restricted or LargestScore(evidence.chains, evidence.study.model, Score())
+    )
 
 
 def lass(evidence: Evidence) -> Maximum:
     """Score a window Z by -ln(N M(Z) p(Z)), where M(Z) grows with the windows that overlap it."""
+    by_cell = evidence.sum_by_cell(lambda b: (ends := evidence.blocks[b].ends) / _sizes(ends))
+    chains = evidence.windows.per_block(partial(_penalise, evidence.chains, by_cell), evidence.workers)
 
-    def sizes(b: int) -> Floats:
-        return np.arange(1.0, evidence.blocks[b].order.shape[1] + 1)
+    def extremes(b: int) -> tuple[float, float]:
+        used = (block := chains[b]).penalty[block.ends]
+        return used.min(), used.max()
 
-    by_cell = evidence.sum_by_cell(lambda b: evidence.blocks[b].ends / sizes(b))
-
-    def penalise(b: int) -> tuple[Chains, Floats, float, float]:
-        chains, llr = evidence.chains[b], evidence.llr[b]
-        multiplicity = 1 + (backend().running_sums(chains.order, by_cell) - 1) / sizes(b)
-        penalty = np.log(evidence.n_cells * np.where(chains.ends, multiplicity, 1))
-        scores, positive = -penalty, llr > 0
-        scores[positive] += surprise(llr[positive])
-        used = penalty[chains.ends]
-        return chains._replace(penalty=penalty), scores, used.min(), used.max()
-
-    chains, scores, least, most = zip(*evidence.each_block(penalise), strict=True)
+    least, most = zip(*evidence.each_block(extremes), strict=True)
     score = Score(True, float(min(least)), float(max(most)))
-    return Maximum(evidence, list(scores), LargestScore(list(chains), evidence.study.model, score))
+    return Maximum(evidence, LargestScore(chains, evidence.study.model, score), chains)
+
+
+def _sizes(columns: np.ndarray) -> Floats:
+    return np.arange(1.0, columns.shape[1] + 1)
+
+
+def _penalise(chains: Sequence[Chains], by_cell: Floats, b: int) -> Chains:
+    block = chains[b]
+    multiplicity = 1 + (backend().running_sums(block.order, by_cell) - 1) / _sizes(block.order)
+    return block._replace(penalty=np.log(len(by_cell) * np.where(block.ends, multiplicity, 1)))
+
+
+def _adjusted(chains: Sequence[Chains], llr: Sequence[Floats], b: int) -> Floats:
+    scores, values = -chains[b].penalty, llr[b]
+    scores[values > 0] += surprise(values[values > 0])
+    return scores

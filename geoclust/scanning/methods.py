@@ -1,9 +1,11 @@
 """The five methods, by name."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 from . import averages, maxima
 from .evidence import Evidence
+from .replicates import Statistics
+from .study import Study
 
 Method = maxima.Maximum | averages.Average
 
@@ -14,6 +16,19 @@ METHODS: dict[str, Callable[[Evidence], Method]] = {
     "walr": averages.walr,
     "walrs": averages.walrs,
 }
+
+
+def prepare(
+    names: Sequence[str], study: Study, workers: int
+) -> tuple[Evidence, dict[str, Method], Statistics]:
+    """Return the evidence on the study's map, each method, and their statistics for replicates."""
+    for name in set(names) - {"kulldorff"}:
+        study.require_prior(f'method="{name}"')
+    evidence = Evidence(study, workers)
+    methods = {name: METHODS[name](evidence) for name in names}
+    widest = evidence.windows.widest if evidence.restricted is None else evidence.n_cells
+    return evidence, methods, Statistics([method.replicates for method in methods.values()], widest)
+
 
 TITLES = {
     "kulldorff": "Kulldorff's scan",

@@ -21,14 +21,19 @@ class Posterior:
 
 def average_over_windows(evidence: Evidence) -> Posterior:
     """Weigh each window by w LR."""
-    study, kernels, total = evidence.study, backend(), evidence.study.counts.total
-    scale = max(
-        evidence.each_block(lambda b: evidence.llr[b].max(where=evidence.blocks[b].weights > 0, initial=0))
-    )
+    if evidence.restricted is not None:  # these windows have no prior
+        unknown = np.full(evidence.n_cells, np.nan)
+        return Posterior(unknown, unknown, unknown, np.nan)
+    scale = max(evidence.each_block(lambda b: evidence.llr[b].max(where=evidence.weights[b] > 0, initial=0)))
 
     def update(b: int, sums: Floats) -> None:
-        chains, llr, weights = evidence.chains[b], evidence.llr[b], evidence.blocks[b].weights
-        kernels.add_posterior(chains, weights, llr, study.observed, total, scale, study.model, sums)
+        chains, llr, weights, model = (
+            evidence.chains[b],
+            evidence.llr[b],
+            evidence.weights[b],
+            evidence.study.model,
+        )
+        backend().add_posterior(chains, weights, llr, evidence.observed, evidence.total, scale, model, sums)
 
     prior, mass, risk = evidence.fold(update, np.zeros((3, evidence.n_cells + 1)), np.add)
     return Posterior(

@@ -1,5 +1,6 @@
-"""The scan statistics of a batch of replicates. These objects hold only arrays, and travel to workers."""
+"""The scan statistics of a batch of replicates. These objects travel to workers."""
 
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,6 +11,7 @@ from .._threads import checkpoint
 from ..kernels import backend
 from ..kernels.formulas import entropy_table
 from ..kernels.layout import LANES, Chains, Model, Score, pack
+from ..windows.blocks import Recomputed
 
 
 class Batch:
@@ -22,86 +24,89 @@ class Batch:
         if most >= 2**31 - 1:
             raise InputError('A replicate has over two billion cases. Pass null="multinomial".')
         self.counts = pack(counts.T, most)
-        self.sums: dict[str, tuple[Floats, Floats]] = {}  # WALR and WALRS share theirs
+        self.sums: dict[str, Floats] = {}  # of weighted ratios, by the name of the weights
 
 
 @dataclass(frozen=True)
 class LargestScore:
     """The statistic of Kulldorff's scan and of LASS."""
 
-    chains: list[Chains]
+    chains: Sequence[Chains]
     model: Model
     score: Score
 
     def __call__(self, batch: Batch) -> Floats:
         """Return each replicate's largest score."""
-        raise_maxima = backend().raise_maxima
         best = np.zeros(LANES) - self.score.least_penalty  # what a map with every LLR 0 scores
-        # The small windows go first. They soon give a high score, by which most others can be skipped.
-        for fraction in (16, 1):
-            for chains in self.chains:
+        # Some small windows go first. They soon give a high score, by which most others can be skipped.
+        n = len(self.chains)
+        for fraction, blocks in ((16, range(0, n, 1 + n // 64)), (1, range(n))):
+            for b in blocks:
                 checkpoint()
+                chains = self.chains[b]
                 columns = 1 + (chains.order.shape[1] - 1) // fraction
-                raise_maxima(chains, columns, batch.counts, batch.totals, self.model, self.score, best)
+                backend().raise_maxima(
+                    chains, columns, batch.counts, batch.totals, self.model, self.score, best
+                )
         return best
-
-
-@dataclass(frozen=True)
-class WeightedRatios:
-    """Σ w LR for each cell and, in a last row, for the map."""
-
-    name: str  # of the weights
-    chains: list[Chains]
-    weights: list[Floats]
-    model: Model
-
-    def __call__(self, batch: Batch) -> tuple[Floats, Floats]:
-        """Return the sums, divided by exp(shift), and each replicate's shift."""
-        if self.name not in batch.sums:
-            shift: Floats = np.zeros(LANES)
-            sums = self._add_up(batch, shift)
-            if np.isinf(sums[-1]).any():  # an overflow: scale each replicate by its largest ratio
-                weighted = [c._replace(ends=w > 0) for c, w in zip(self.chains, self.weights, strict=True)]
-                shift = LargestScore(weighted, self.model, Score())(batch)
-                sums = self._add_up(batch, shift)
-            batch.sums[self.name] = sums, shift
-        return batch.sums[self.name]
-
-    def _add_up(self, batch: Batch, shift: Floats) -> Floats:
-        sums, counts = np.zeros((len(batch.counts) + 1, LANES)), batch.counts.astype(np.int32, copy=False)
-        entropies = entropy_table(batch.totals)
-        for chains, weights in zip(self.chains, self.weights, strict=True):
-            checkpoint()
-            backend().add_weighted_ratios(
-                chains, weights, counts, batch.totals, entropies, shift, self.model, sums
-            )
-        return sums
 
 
 @dataclass(frozen=True)
 class AverageRatio:
     """The statistic of WALRS and LALRS or, without denominators, of WALR."""
 
-    ratios: WeightedRatios
+    chains: Sequence[Chains]
+    model: Model
+    name: str  # of the weights
+    weights: Sequence[Floats]
     denominators: Floats | None
 
     def __call__(self, batch: Batch) -> Floats:
         """Return each replicate's largest mean, or its sum."""
-        sums, shift = self.ratios(batch)
+        sums, shift = batch.sums[self.name], np.zeros(LANES)
+        if np.isinf(sums[-1]).any():  # an overflow: scale each replicate by its largest ratio
+            weighted = Recomputed(
+                lambda b: self.chains[b]._replace(ends=self.weights[b] > 0), len(self.chains)
+            )
+            shift[:] = LargestScore(weighted, self.model, Score())(batch)
+            (sums,) = _add_up([self], batch, shift)
         if self.denominators is None:
             return np.log(sums[-1]) + shift
-        denominators = np.where(self.denominators > 0, self.denominators, np.inf)
-        return np.log((sums[:-1] / denominators[:, None]).max(axis=0)) + shift
+        denominators, best = (
+            np.where(self.denominators > 0, self.denominators, np.inf)[:, None],
+            np.zeros(LANES),
+        )
+        for start in range(0, len(denominators), 4096):
+            rows = slice(start, start + 4096)
+            best = np.maximum(best, (sums[:-1][rows] / denominators[rows]).max(axis=0))
+        return np.log(best) + shift
 
 
 @dataclass(frozen=True)
 class Statistics:
-    """Several statistics of the same replicates."""
+    """Several statistics of the same replicates. The averages share their likelihood ratios."""
 
-    statistics: list[LargestScore | AverageRatio]
+    statistics: list[Callable[[Batch], Floats]]
     widest: int
 
     def __call__(self, counts: Ints) -> Floats:
         """Return LANES x statistics values."""
         batch = Batch(counts, self.widest)
+        averages = {s.name: s for s in self.statistics if isinstance(s, AverageRatio)}
+        if averages:
+            batch.sums = dict(
+                zip(averages, _add_up(list(averages.values()), batch, np.zeros(LANES)), strict=True)
+            )
         return np.column_stack([statistic(batch) for statistic in self.statistics])
+
+
+def _add_up(averages: list[AverageRatio], batch: Batch, shift: Floats) -> Floats:
+    """Return Σ w LR / exp(shift) under each one's weights: for each cell and, in a last row, for the map."""
+    sums, entropies = np.zeros((len(averages), len(batch.counts) + 1, LANES)), entropy_table(batch.totals)
+    for b, chains in enumerate(averages[0].chains):
+        checkpoint()
+        weights, model = np.stack([average.weights[b] for average in averages]), averages[0].model
+        backend().add_weighted_ratios(
+            chains, weights, batch.counts, batch.totals, entropies, shift, model, sums
+        )
+    return sums

@@ -39,15 +39,8 @@ def _length(result: "ScanResult", value: float) -> str:
 
 
 def _scope(result: "ScanResult") -> str:
-    study = result._study
-    region, circles = study.region, study.family
-    whole = "population" if result.settings["expected"] is None else "expected cases"
-    limits = f"{circles.max_population * 100:g}% of the {whole}"
-    if circles.max_radius < math.inf:
-        limits = (
-            f"a radius of {_length(result, circles.max_radius * (region.space.metres or 1))} and {limits}"
-        )
-    return f"{_text.scope(region, study.counts.total)} {_text.count(result.n_windows, 'circle')}, up to {limits}."
+    study, whole = result._study, "population" if result.settings["expected"] is None else "expected cases"
+    return f"{_text.scope(study.region, study.counts.total)} {study.family.in_words(result.n_windows, whole)}"
 
 
 def _verdict(result: "ScanResult") -> str:
@@ -72,10 +65,11 @@ def _verdict(result: "ScanResult") -> str:
 def _first_cluster(result: "ScanResult") -> str:
     first = result.clusters.iloc[0]
     place = f"the cell at {first['center']}"
-    if first["n_cells"] > 1:
-        place = (
-            f"the {first['n_cells']:,} cells within {_length(result, first['radius'])} of {first['center']}"
-        )
+    if "zone" in first:
+        place = f"zone {first['zone']}, of {_text.count(first['n_cells'], 'cell')}"
+    elif first["n_cells"] > 1:
+        reach = _length(result, first.get("semi_major", first["radius"]))
+        place = f"{first['n_cells']:,} cells within {reach} of {first['center']}"
     risk = ""
     if math.isfinite(first["rel_risk"]):
         risk = f", a rate {first['rel_risk']:.2f} times that of the rest of the map"
@@ -88,12 +82,17 @@ def _first_cluster(result: "ScanResult") -> str:
 def _table(result: "ScanResult") -> pd.DataFrame:
     clusters = result.clusters
     marks = [" *" if p <= result.settings["alpha"] else "  " for p in clusters["pvalue"]]
+    where = {
+        "centre": [str(label) for label in clusters["center"]],
+        "radius": [_length(result, r) for r in clusters["radius"]],
+    }
+    if "zone" in clusters:
+        where = {"zone": [str(zone) for zone in clusters["zone"]]}
     return pd.DataFrame(
         {
             "cluster": clusters.index,
             "rate": clusters["label"],
-            "centre": [str(label) for label in clusters["center"]],
-            "radius": [_length(result, radius) for radius in clusters["radius"]],
+            **where,
             "cells": clusters["n_cells"],
             "observed": clusters["observed"].map(_text.number),
             "expected": clusters["expected"].map(_text.number),
@@ -113,8 +112,9 @@ def _cautions(result: "ScanResult") -> list[str]:
             "* Significant, allowing for all the windows tried. A cluster's edge is uncertain, not every "
             "cell in it need have an unusual rate, and its relative risk tends to be overstated."
         )
-    cautions.append(
-        "The column posterior gives each cell's probability of lying in the cluster, assuming that there is "
-        "exactly one. It is no evidence that there is one."
-    )
+    if result.cells["posterior"].notna().any():
+        cautions.append(
+            "The column posterior gives each cell's probability of lying in the cluster, assuming that there "
+            "is exactly one. It is no evidence that there is one."
+        )
     return cautions

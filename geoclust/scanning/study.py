@@ -15,7 +15,8 @@ from ..region.reading import read_region
 from ..region.region import Region
 from ..simulation import nulls
 from ..simulation.engine import Null
-from ..windows.circles import Circles
+from ..windows.family import Family
+from ..windows.options import read_family
 
 
 @dataclass(frozen=True)
@@ -24,7 +25,7 @@ class Study:
 
     region: Region
     counts: Counts
-    family: Circles
+    family: Family
     model: Model
     null: str
     observed: Floats
@@ -50,7 +51,7 @@ class Study:
         missing: str,
         null: str | None = None,
     ) -> "Study":
-        """Check the arguments of `scan`."""
+        """Check the arguments of `scan`. A power study has no entry for cases among its `columns`."""
         check_choice("model", model, ["poisson", "bernoulli"])
         check_choice("direction", direction, ["high", "low", "both"])
         check_choice("missing", missing, ["raise", "drop"])
@@ -60,9 +61,7 @@ class Study:
             1.0 if max_population is None else fraction("max_population", max_population, 0.5, True)
         )
         null = _read_null(null, model)
-        if windows is not None:
-            raise InputError("This release scans circles only. Leave out windows=.")
-        if columns["cases"] is None:
+        if columns.get("cases", "") is None:
             raise InputError("cases is None. Give a column name, a Series or an array.")
         if prior is not None and not (isinstance(prior, str) and prior in ("area", "uniform")):
             columns, prior = {**columns, "prior": prior}, "column"
@@ -77,13 +76,21 @@ class Study:
         return cls(
             region,
             counts,
-            Circles(radius, max_population, prior or "area"),
+            read_family(windows, region, region.total(counts.size), radius, max_population, prior),
             Model(kind, float(size.sum()), direction != "low", direction != "high", float(min_cases)),
             null,
             region.total(counts.observed),
             size,
             offset,
         )
+
+    def require_prior(self, what: str) -> None:
+        """Refuse windows that depend on the data."""
+        if self.family.restriction is not None:
+            raise InputError(
+                f"Restricted windows depend on the data, so they have no fixed prior or overlap, which {what} "
+                'needs. Leave out the alpha of Flexible(), or scan with method="kulldorff".'
+            )
 
     def null_model(self) -> Null:
         """Return the function that draws replicates."""

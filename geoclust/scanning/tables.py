@@ -54,7 +54,7 @@ def window_table(
     )
     found = list(islice(ranking, n))
     table = _describe(evidence, found).rename_axis("rank")
-    weights = np.array([evidence.blocks[w.block].weights[w.row, w.column] for w in found])
+    weights = _look_up(evidence.weights, found)
     with np.errstate(divide="ignore"):
         table.insert(6, "posterior", np.exp(np.log(weights) + table["llr"].to_numpy() - log_evidence))
     if isinstance(method, Maximum):
@@ -67,22 +67,36 @@ def window_table(
     return table.assign(members=pd.Series(members, index=table.index, dtype=object))
 
 
+def _look_up(values: Sequence[Floats], found: Sequence[Found]) -> Floats:
+    """Return each window's value, asking for each block only once."""
+    blocks, rows, columns = np.array([window[:3] for window in found], dtype=int).reshape(-1, 3).T
+    result = np.empty(len(found))
+    for b in np.unique(blocks):
+        result[blocks == b] = values[b][rows[blocks == b], columns[blocks == b]]
+    return result
+
+
 def _describe(evidence: Evidence, found: Sequence[Found]) -> pd.DataFrame:
-    study, region = evidence.study, evidence.study.region
+    study, region, family = evidence.study, evidence.study.region, evidence.study.family
     members, by_cell = [evidence.cells(window) for window in found], region.total(study.counts.expected)
     observed = np.array([study.observed[cells].sum() for cells in members])
     expected = np.array([by_cell[cells].sum() for cells in members])
-    centres = np.array([evidence.blocks[w.block].centres[w.row] for w in found], dtype=int)
-    rims = np.array([cells[-1] for cells in members], dtype=int)
+    places = [(evidence.windows.outline(window.block), window.row, window.column) for window in found]
+    radii = np.array([family.radii(b, np.array([row]), np.array([column]))[0] for b, row, column in places])
+    radii *= region.space.metres or 1
     columns = {
         "label": np.where(observed > expected, "high", "low").astype(object),
         "n_cells": np.array([len(cells) for cells in members], dtype=np.int64),
         "observed": observed,
         "expected": expected * study.counts.given_scale,
         "rel_risk": study.relative_risk(observed, expected),
-        "llr": np.array([evidence.llr[w.block][w.row, w.column] for w in found]),
-        "radius": region.distances(centres, rims) * (region.space.metres or 1),
-        "center": region.names(centres).array,
+        "llr": _look_up(evidence.llr, found),
+        "radius": radii,
+        "center": region.names(np.array([block.centres[row] for block, row, _ in places], dtype=int)).array,
+    }
+    own = [family.describe(block, row, radius) for (block, row, _), radius in zip(places, radii, strict=True)]
+    columns |= {
+        name: [one[name] for one in own] for name in family.describe(evidence.windows.outline(0), 0, 0.0)
     }
     return pd.DataFrame(columns, index=pd.RangeIndex(1, len(found) + 1))
 

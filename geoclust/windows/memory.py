@@ -7,11 +7,29 @@ from pathlib import Path
 from .._checks import InputError
 
 _BYTES_PER_WINDOW = 64  # at the peak of the hungriest method
+_MOST_KEPT = 2.5e9  # bytes; beyond that, windows are streamed
 
 
-def require_room(n_windows: float, remedy: str = "Set or lower max_radius, or lower max_population.") -> None:
+def most_windows() -> float:
+    """Return how many windows fit, with everything about them kept."""
+    return 0.75 * installed_memory() / _BYTES_PER_WINDOW
+
+
+def must_stream(n_windows: float) -> bool:
+    """Tell whether to keep only the cells of that many circles or ellipses."""
+    return n_windows * _BYTES_PER_WINDOW > min(_MOST_KEPT, installed_memory() / 3)
+
+
+def require_room_to_stream(n_windows: float, n_cells: int) -> None:
+    """Raise an error if even the cells of that many windows would take most of the machine's memory."""
+    require_room(
+        n_windows, "Set or lower max_radius, or lower max_population.", 2.5 if n_cells <= 2**16 else 4.5
+    )
+
+
+def require_room(n_windows: float, remedy: str, bytes_each: float = _BYTES_PER_WINDOW) -> None:
     """Raise an error if that many windows would take most of the machine's memory."""
-    needed, installed = n_windows * _BYTES_PER_WINDOW, installed_memory()
+    needed, installed = n_windows * bytes_each, installed_memory()
     if needed > 0.75 * installed:
         raise InputError(
             f"The map has about {n_windows:.2g} windows, which need {needed / 1e9:,.1f} GB; this machine has "

@@ -8,7 +8,9 @@ from ..._arrays import Floats, Ints
 from ..formulas import LARGEST_EXPONENT, TINY, qualifies
 from ..layout import BASELINE, BERNOULLI, LANES, Chains, Model
 from .elementary import exp, log
-from .jit import kernel
+from .jit import helper, kernel
+
+_OVERFLOW = 1e300  # stands for a ratio that is too large: unlike infinity, a weight of 0 cancels it
 
 
 @kernel
@@ -24,15 +26,21 @@ def add_weighted_ratios(
 ) -> None:
     """Add w exp(LLR - shift) of each window to the `sums` of the cells that it holds."""
     per_case, per_control = np.empty(LANES), np.empty(LANES)
+    alike = True  # whether a count has the same ratio in every replicate
     for lane in range(LANES):
         per_case[lane] = 1 / max(totals[lane], TINY)
         per_control[lane] = 1 / max(model.size - totals[lane], TINY)
-    observed, llr, tails = np.empty(LANES, np.int32), np.empty(LANES), np.empty(LANES)
+        alike &= totals[lane] == totals[0] and shift[lane] == shift[0]
+    observed, values = np.empty(LANES, np.int32), np.empty(LANES, np.int32)
+    ratios, table, tails = np.empty(LANES), np.empty(LANES), np.empty((len(weights), LANES))
+    shared = (totals, per_case, per_control, entropies, shift)
 
     for i in range(len(chains.order)):
         order, offsets = chains.order[i], chains.offset[i % len(chains.offset)]
         for lane in range(LANES):
-            observed[lane], tails[lane] = 0, 0.0
+            observed[lane] = ratios[lane] = 0
+            for k in range(len(weights)):
+                tails[k, lane] = 0.0
         for j in range(chains.lengths[i]):
             cell = order[j]
             for lane in range(LANES):
@@ -40,40 +48,78 @@ def add_weighted_ratios(
 
         # Backwards, so that `tails` always sums the windows that hold the current cell
         for j in range(chains.lengths[i] - 1, -1, -1):
-            weight = weights[i, j]
-            if weight > 0:
-                size, offset = chains.size[i, j], offsets[j]
-                rest, share = model.size - size, size / model.size
-                inside, outside = model.size / max(size, TINY), model.size / max(rest, TINY)
-                slope = intercept = 0.0
-                if model.kind == BASELINE:
-                    factor = 0.5 * (inside + outside) / model.size
-                    for lane in range(LANES):
-                        llr[lane] = factor * (observed[lane] - offset - share * totals[lane]) ** 2
-                elif len(entropies):  # what the table leaves is a straight line in the count
-                    slope, intercept = math.log(inside / outside), totals[0] * math.log(outside)
-                    for lane in range(LANES):
-                        llr[lane] = entropies[np.uint32(observed[lane])]
-                else:
-                    for lane in range(LANES):
-                        a, b, scale = observed[lane], totals[lane] - observed[lane], per_case[lane]
-                        llr[lane] = a * log(a * scale * inside) + b * log(b * scale * outside)
-                if model.kind == BERNOULLI:
-                    for lane in range(LANES):
-                        c, d = size - observed[lane], rest - totals[lane] + observed[lane]
-                        scale = per_control[lane]
-                        llr[lane] += c * log(c * scale * inside) + d * log(d * scale * outside)
+            if chains.ends[i, j]:
+                size, offset, low, high = chains.size[i, j], offsets[j], observed[0], observed[0]
                 for lane in range(LANES):
-                    count = float(observed[lane])
-                    counted = qualifies(count, offset + share * totals[lane], size, model)
-                    x = (llr[lane] + slope * count + intercept if counted else 0.0) - shift[lane]
-                    term = weight * exp(max(x, -700.0))
-                    tails[lane] += np.inf if x > LARGEST_EXPONENT else term
+                    low, high = min(low, observed[lane]), max(high, observed[lane])
+                # All counts on a side that is not looked for have the ratio 1, so one of them will do.
+                expected = np.int32(offset + size / model.size * totals[0])
+                low, high = (
+                    low if model.low else max(low, min(expected - 1, high)),
+                    high if model.high else min(high, max(expected + 2, low)),
+                )
+                tabulate = alike and high - low < LANES - 16
+                n = ((high - low) | 15) + 1 if tabulate else LANES
+                for lane in range(n):
+                    values[lane] = min(low + lane, high) if tabulate else observed[lane]
+                _ratios(values, n, size, offset, chains.scale, model, shared, table)
+                if tabulate:
+                    for lane in range(LANES):
+                        values[lane] = min(max(observed[lane], low), high) - low
+                    for lane in range(LANES):
+                        ratios[lane] = table[np.uint32(values[lane])]
+                else:
+                    ratios, table = table, ratios
             cell = order[j]
-            for lane in range(LANES):
-                sums[cell, lane] += tails[lane]
+            for k in range(len(weights)):
+                weight = weights[k, i, j]
+                for lane in range(LANES):
+                    tails[k, lane] = tail = tails[k, lane] + weight * ratios[lane]
+                    sums[k, cell, lane] += tail
             for lane in range(LANES):
                 observed[lane] -= counts[cell, lane]
 
-        for lane in range(LANES):
-            sums[-1, lane] += tails[lane]
+        for k in range(len(weights)):
+            for lane in range(LANES):
+                # No sum of ratios in range comes near this.
+                sums[k, -1, lane] += np.inf if tails[k, lane] > 1e270 else tails[k, lane]
+
+
+@helper
+def _ratios(
+    counts: Ints,
+    n: int,
+    size: float,
+    offset: float,
+    scale: float,
+    model: Model,
+    shared: tuple[Floats, ...],
+    out: Floats,
+) -> None:
+    """Write exp(LLR - shift) of one window for the first `n` counts."""
+    totals, per_case, per_control, entropies, shift = shared
+    rest, share = model.size - size, size / model.size
+    inside, outside = model.size / max(size, TINY), model.size / max(rest, TINY)
+    slope = intercept = 0.0
+    if model.kind == BASELINE:
+        factor = 0.5 * (inside + outside) / model.size
+        for lane in range(n):
+            out[lane] = factor * (counts[lane] - offset - share * totals[lane]) ** 2
+    elif len(entropies):  # what the table leaves is a straight line in the count
+        slope, intercept = math.log(inside / outside), totals[0] * math.log(outside)
+        for lane in range(n):
+            out[lane] = entropies[np.uint32(counts[lane])]
+    else:
+        for lane in range(n):
+            a, b = counts[lane], totals[lane] - counts[lane]
+            out[lane] = a * log(a * per_case[lane] * inside) + b * log(b * per_case[lane] * outside)
+    if model.kind == BERNOULLI:
+        for lane in range(n):
+            c, d = size - counts[lane], rest - totals[lane] + counts[lane]
+            out[lane] += c * log(c * per_control[lane] * inside) + d * log(d * per_control[lane] * outside)
+    for lane in range(n):
+        count = float(counts[lane])
+        counted = qualifies(count, offset + share * totals[lane], size, model)
+        x = (scale * (out[lane] + slope * count + intercept) if counted else 0.0) - shift[lane]
+        ratio = exp(max(x, -700.0))
+        out[lane] = _OVERFLOW if x > LARGEST_EXPONENT else ratio

@@ -51,7 +51,7 @@ def window_llr(chains: Chains, observed: Floats, total: float, model: Model) -> 
             size = chains.size[i, j]
             expected = expected_cases(size, offset[j], total, model)
             if chains.ends[i, j] and qualifies(observed[i, j], expected, size, model):
-                llr[i, j] = log_likelihood_ratio(observed[i, j], expected, size, total, model)
+                llr[i, j] = chains.scale * log_likelihood_ratio(observed[i, j], expected, size, total, model)
     return llr
 
 

@@ -59,12 +59,13 @@ def raise_maxima(
     table, observed = _aligned(3, np.float32, 4), _aligned(1, counts.dtype, counts.itemsize)
     leads = _aligned(1, counts.dtype, counts.itemsize)
     near, far = np.empty(LANES, np.float32), np.empty(LANES, np.float32)
+    stretch = 1 / math.sqrt(chains.scale)  # a window whose LLR is scaled down must reach further
     least_total = most_total = totals[0]
     for lane in range(LANES):
         table[lane] = total = totals[lane]
         least_total, most_total = min(least_total, total), max(most_total, total)
-        near[lane] = reach(best[lane], score.least_penalty, total, model, score)
-        far[lane] = reach(best[lane], score.most_penalty, total, model, score)
+        near[lane] = stretch * reach(best[lane], score.least_penalty, total, model, score)
+        far[lane] = stretch * reach(best[lane], score.most_penalty, total, model, score)
     nearest = farthest = utmost = np.float32(0)
     changed = True
 
@@ -138,11 +139,11 @@ def raise_maxima(
                         expected = expected_cases(size[j], offset[j], total, model)
                         if not (ends[j] and qualifies(count, expected, size[j], model)):
                             continue
-                        value = log_likelihood_ratio(count, expected, size[j], total, model)
+                        value = chains.scale * log_likelihood_ratio(count, expected, size[j], total, model)
                         if score.adjusted:
                             value = _surprise(value) - penalty[j]
                         if value > best[lane]:
                             best[lane], changed = value, True
-                            near[lane] = reach(value, score.least_penalty, total, model, score)
-                            far[lane] = reach(value, score.most_penalty, total, model, score)
+                            near[lane] = stretch * reach(value, score.least_penalty, total, model, score)
+                            far[lane] = stretch * reach(value, score.most_penalty, total, model, score)
             j, running = j + 1, load(observed, 0)

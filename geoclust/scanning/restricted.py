@@ -1,0 +1,64 @@
+"""Tango's restricted scan: windows hold only cells that stand out alone, decided anew on every map."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from .._arrays import Floats, Ints
+from ..kernels.formulas import expected_cases
+from ..kernels.layout import Model
+from ..kernels.plain import llr_of
+from ..windows.blocks import Block, Windows
+from ..windows.family import Family
+from ..windows.flexible import merge
+from .replicates import Batch
+from .study import Study
+
+
+@dataclass(frozen=True)
+class Restricted:
+    """The windows of any map, and the largest LLR of each replicate."""
+
+    family: Family
+    model: Model
+    size: Floats
+    offset: Floats
+
+    @classmethod
+    def of(cls, study: Study) -> "Restricted":
+        """Take what is needed from a study."""
+        return cls(
+            study.family, study.model, study.size, 0 * study.size if study.offset is None else study.offset
+        )
+
+    def windows(self, observed: Floats) -> Windows:
+        """Return one map's windows. They have no prior."""
+        blocks = merge([block for _, block in self._blocks(observed[None])])
+        first = np.zeros(1, np.intp)
+        nothing = Block(first, first, np.zeros((1, 1), np.uint32), first + 1, np.zeros((1, 1), bool))
+        windows = Windows(blocks or [nothing], len(observed))
+        windows.weights = [np.zeros(block.order.shape) for block in windows.blocks]
+        return windows
+
+    def __call__(self, batch: Batch) -> Floats:
+        """Return each replicate's largest LLR."""
+        counts, best = batch.counts.T, np.zeros(len(batch.totals))
+        for start in range(0, len(counts), step := 1 + 20_000 // counts.shape[1]):
+            for lane, block in self._blocks(counts[start : start + step]):
+                lane = lane + start
+                observed = counts[lane[:, None], block.order].cumsum(axis=1)
+                size, offset = (values[block.order].cumsum(axis=1) for values in (self.size, self.offset))
+                llr = llr_of(observed, size, offset, batch.totals[lane, None], self.model)
+                np.maximum.at(best, lane, (llr * block.ends).max(axis=1))
+        return best
+
+    def _blocks(self, counts: Floats | Ints) -> list[tuple[Ints, Block]]:
+        """A window holds cells that are all high, or all low."""
+        from scipy.special import gammainc
+
+        total = counts.sum(axis=1, keepdims=True)
+        expected = np.maximum(expected_cases(self.size, self.offset, total, self.model), 1e-300)
+        at_least = np.where(counts > 0, gammainc(np.maximum(counts, 1e-100), expected), 1)
+        mid_p = (at_least + gammainc(counts + 1.0, expected)) / 2
+        sides = [mid_p] * self.model.high + [1 - mid_p] * self.model.low
+        return [found for p in sides for found in self.family.among(p < self.family.restriction)]

@@ -1,0 +1,65 @@
+"""The one interface through which the statistics see every family of windows."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+import numpy as np
+
+from .. import _text
+from .._arrays import Bools, Floats, Ints
+from .._checks import InputError
+from ..region.region import Region
+from .blocks import Block, Windows
+
+
+@dataclass(frozen=True)
+class Family(ABC):
+    """A kind of window, on one map."""
+
+    region: Region
+    sizes: Floats  # what max_population caps
+    max_radius: float  # a length; infinite if there is no limit
+    max_population: float
+    prior: str  # "area", "uniform", or "column" for the region's own
+
+    noun: ClassVar[str]
+
+    @abstractmethod
+    def build(self, workers: int) -> Windows:
+        """Return the windows, with their weights."""
+
+    @abstractmethod
+    def radii(self, block: Block, rows: Ints, columns: Ints) -> Floats:
+        """Return the radii of some windows, as lengths."""
+
+    def describe(self, block: Block, row: int, radius: float) -> dict[str, Any]:
+        """Return the family's further columns for a window, given its radius as reported."""
+        return {}
+
+    @property
+    def restriction(self) -> float | None:
+        """The mid-p value below which a cell may enter a window, where windows depend on the data."""
+        return None
+
+    def among(self, eligible: Bools) -> list[tuple[Ints, Block]]:
+        """Return restricted windows for each row of `eligible` cells, with the row that each chain is for."""
+        raise NotImplementedError
+
+    def in_words(self, n_windows: int, whole: str) -> str:
+        """Say how many windows there are, and how large they may be."""
+        limits, metres = f"{self.max_population * 100:g}% of the {whole}", self.region.space.metres
+        if self.max_radius < np.inf:
+            limits = f"a radius of {_text.distance(self.max_radius * (metres or 1), metres is not None)} and {limits}"
+        return f"{_text.count(n_windows, self.noun)}, up to {limits}."
+
+    def _centre_weights(self) -> Floats:
+        if self.prior == "uniform":
+            return np.ones(self.region.n_cells)
+        return self.region.areas() if self.prior == "area" else self.region.total(self.region.values("prior"))
+
+    def _nothing_fits(self) -> InputError:
+        return InputError(
+            f"No window fits: every cell alone holds more than max_population={self.max_population:g} "
+            "of the total. Raise it."
+        )

@@ -1,0 +1,178 @@
+"""Circles and ellipses, grown around each cell."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .._arrays import Bools, Floats, Ints
+from .._threads import in_threads
+from ..kernels import backend
+from . import memory
+from .blocks import BLOCK_SIZE, Block, Windows, total_weight
+from .family import Family
+from .nearest import TIE, Nearest, lengths_between, nearest_in
+
+
+class Shape(NamedTuple):
+    """An ellipse, whose radius is its short semi-axis."""
+
+    ratio: float = 1.0
+    angle: float = 0.0  # of the long axis, in degrees clockwise from north
+    scale: float = 1.0  # the factor on its LLR
+
+
+class _Grown(NamedTuple):
+    block: Block
+    beyond: Floats  # the radius of each chain's first window that is too large
+    spans: Floats | None  # its area prior, if that is wanted and there is room to keep it
+
+
+@dataclass(frozen=True)
+class Circles(Family):
+    """One circle for each distinct distance from a centre."""
+
+    shapes: tuple[Shape, ...] = (Shape(),)
+
+    noun = "circle"
+
+    def build(self, workers: int) -> Windows:
+        """Return the windows, with their weights."""
+        n = self.region.n_cells
+        finders = [nearest_in(self.region, shape.ratio, shape.angle) for shape in self.shapes]
+        sample = np.arange(0, n, 1 + n // 500)
+        estimate = n * sum(self._guess_widths(finder, sample, workers).mean() for finder in finders)
+        memory.require_room_to_stream(estimate, n)
+        streamed = memory.must_stream(estimate)
+
+        # Voronoi tiles take a while, so they are made beside the first round of circles.
+        first: list[Callable[[], Any]] = [self._centre_weights]
+        grown: list[_Grown] = []
+        todo = [(np.arange(n), self._guess_widths(finder, np.arange(n), workers)) for finder in finders]
+        while any(len(centres) for centres, _ in todo):
+            entries = sum(part.block.order.size for part in grown) + sum(
+                w[centres].sum() for centres, w in todo
+            )
+            memory.require_room_to_stream(entries, n)
+            if not streamed and memory.must_stream(entries):  # the guess was far too low
+                streamed, grown = True, [_Grown(part.block.packed(), part.beyond, None) for part in grown]
+            tasks = [
+                partial(self._grow, finders[shape], shape, streamed, group, int(widths[group].max()))
+                for shape, (centres, widths) in enumerate(todo)
+                for group in _groups(centres, widths, BLOCK_SIZE * (16 if streamed else 1))
+            ]
+            results = in_threads(lambda task: task(), first + tasks, workers)
+            if first:
+                first, centre_weights = [], results.pop(0)
+            grown += [part for part, _, _ in results if part is not None]
+            for shape, (_, widths) in enumerate(todo):
+                left = np.sort(
+                    np.concatenate([sample[:0], *(rest for _, of, rest in results if of == shape)])
+                )
+                todo[shape] = left, np.minimum(2 * widths, n)
+        if not grown:
+            raise self._nothing_fits()
+
+        windows = Windows([part.block for part in grown], n, streamed)
+        if not self._by_span:
+            windows.weigh_evenly(centre_weights, workers)
+            return windows
+        each = centre_weights / total_weight(
+            centre_weights[np.concatenate([part.block.centres for part in grown])]
+        )
+        windows.weights = windows.per_block(partial(self._area_weights, windows.blocks, grown, each), workers)
+        return windows
+
+    def radii(self, block: Block, rows: Ints, columns: Ints) -> Floats:
+        """Return the radii of some windows, as lengths."""
+        ratio, angle, _ = self.shapes[block.shape]
+        region, rims = self.region, block.order[rows, columns]
+        return lengths_between(region.points, region.space, block.centres[rows], rims[:, None], ratio, angle)[
+            :, 0
+        ]
+
+    @property
+    def _by_span(self) -> bool:
+        """Whether a circle weighs as much as the range of radii that give it."""
+        return self.prior != "uniform"
+
+    def _guess_widths(self, nearest: Nearest, centres: Ints, workers: int) -> Ints:
+        """Return how many neighbours to fetch: if possible, one more than the largest window holds."""
+        n = self.region.n_cells
+        widths = np.full(len(centres), min(n, int(1.15 * self.max_population * n) + 8))
+        if self.max_radius == math.inf:
+            return widths
+        return np.minimum(widths, nearest.count_within(centres, self.max_radius * (1 + 2 * TIE), workers) + 1)
+
+    def _grow(
+        self, nearest: Nearest, shape: int, streamed: bool, centres: Ints, width: int
+    ) -> tuple[_Grown | None, int, Ints]:
+        """Return the windows of the centres that `width` neighbours suffice for, and the other centres."""
+        order, radii = nearest.find(centres, width)
+        fits = backend().running_sums(order, self.sizes) <= self.max_population * self.sizes.sum() * (1 + TIE)
+        fits &= radii <= self.max_radius * (1 + TIE) + nearest.rounding
+        unfinished = fits[:, -1] & (width < len(self.sizes))
+        # The last neighbour only shows where the window before it ends; so no window holds every cell.
+        ends = fits[:, :-1] & nearest.gaps(radii)
+        kept = np.flatnonzero(ends.any(axis=1) & ~unfinished)
+        if not len(kept):
+            return None, shape, centres[unfinished]
+
+        lengths = ends.shape[1] - ends[kept, ::-1].argmax(axis=1)
+        width, own = lengths.max(), centres[kept]
+        block = Block(
+            own, own, order[kept, :width], lengths, ends[kept, :width], shape, self.shapes[shape].scale
+        )
+        spans = self._spans(radii[kept, : width + 1], block.ends) if self._by_span and not streamed else None
+        return (
+            _Grown(block.packed() if streamed else block, radii[kept, lengths], spans),
+            shape,
+            centres[unfinished],
+        )
+
+    def _spans(self, radii: Floats, ends: Bools) -> Floats:
+        rounding = 1e-14 * np.abs(self.region.points).max()
+        radii[radii > self.max_radius * (1 - TIE) - rounding] = self.max_radius
+        radii[:, 0] = 0
+        spans = np.diff(radii, axis=1)
+        spans *= ends
+        return spans
+
+    def _area_weights(self, blocks: Any, grown: list[_Grown], each: Floats, b: int) -> Floats:
+        block, (_, beyond, spans) = blocks[b], grown[b]
+        if spans is None:
+            radii = lengths_between(self.region.points, self.region.space, block.centres, block.order)
+            radii = np.pad(radii, [(0, 0), (0, 1)])
+            radii[np.arange(len(radii)), block.lengths] = beyond
+            spans = self._spans(radii, block.ends)
+        spans *= each[block.centres, None] / spans.sum(axis=1, keepdims=True)
+        return spans
+
+
+@dataclass(frozen=True)
+class EllipseFamily(Circles):
+    """Each shape is grown like a circle. All of a centre's ellipses weigh the same."""
+
+    noun = "ellipse"
+
+    def describe(self, block: Block, row: int, radius: float) -> dict[str, Any]:
+        """Return the semi-axes and the angle."""
+        ratio, angle, _ = self.shapes[block.shape]
+        return {"semi_major": radius * ratio, "semi_minor": radius, "angle": angle}
+
+    @property
+    def _by_span(self) -> bool:
+        return False
+
+
+def _groups(centres: Ints, widths: Ints, block_size: int) -> list[Ints]:
+    """Split the centres into blocks of similar width. Within a block, near cells stay together."""
+    classes = (np.log(widths[centres]) / math.log(1.25)).astype(int)
+    groups = []
+    for value in np.unique(classes):
+        members = centres[classes == value]
+        groups += np.array_split(members, min(math.ceil(widths[members].sum() / block_size), len(members)))
+    return groups

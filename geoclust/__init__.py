@@ -23,6 +23,9 @@ from .classical.stone import stone_test
 from .classical.tango import tango_test
 from .classical.whittemore import whittemore_test
 from .io.reading import read
+from .power.planting import PlantedCluster
+from .power.result import PowerMapResult, PowerTable
+from .power.studies import power_map, power_study, selection_bias, simulate_cases
 from .region.neighbours import contiguity, voronoi
 from .scanning.api import compare_scans, scan
 from .scanning.comparison import ScanComparison
@@ -37,6 +40,9 @@ __all__ = [
     "InputError",
     "LocalTestResult",
     "OneSidedTestResult",
+    "PlantedCluster",
+    "PowerMapResult",
+    "PowerTable",
     "ScanComparison",
     "ScanResult",
     "SmoothingResult",
@@ -57,9 +63,13 @@ __all__ = [
     "openshaw_gam",
     "overdispersion_test",
     "potthoff_whittinghill_test",
+    "power_map",
+    "power_study",
     "probability_map",
     "read",
     "scan",
+    "selection_bias",
+    "simulate_cases",
     "stone_test",
     "tango_test",
     "voronoi",

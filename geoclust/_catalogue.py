@@ -81,6 +81,9 @@ ANALYSES = {
     "stone_test": "Stone's test around a source",
     "besag_newell": "Besag-Newell test",
     "openshaw_gam": "Openshaw's GAM",
+    "power_map": "Map of power",
+    "selection_bias": "Map of selection bias",
+    "power_study": "Power for given clusters",
 }
 REQUIRED = inspect.Parameter.empty
 
@@ -107,6 +110,8 @@ def arguments(name: str) -> dict[str, tuple[Option, Any]]:
 
 
 def _allowed(name: str, choice: str) -> bool:
+    if choice == "negative_binomial" and name.startswith("power"):
+        return False
     if choice == "permutation":
         return name in ("moran_test", "geary_test")
     excluded = {"overdispersion_test": "negative_binomial", "probability_map": "multinomial"}

@@ -48,18 +48,27 @@ def in_threads(
     """Return `function` of each item, in order. An error or Ctrl-C stops the other tasks."""
     items = list(items)
     if report is None and (workers == 1 or len(items) == 1):
-        return [function(item) for item in items]
+        return [_after_checkpoint(function, item) for item in items]
     crew = _Crew()
 
     def refined(fraction: float) -> None:
         if report is not None:
             report(max(fraction, min(crew.done / len(items), 0.999)))
 
-    with ThreadPoolExecutor(workers, "geoclust", setattr, (_this_thread, "crew", crew)) as pool:
-        try:
-            return on_executor(function, items, pool, refined)
-        finally:
-            crew.stopped = True
+    pool = ThreadPoolExecutor(workers, "geoclust", setattr, (_this_thread, "crew", crew))
+    try:
+        results = on_executor(function, items, pool, refined)
+    except BaseException:
+        crew.stopped = True
+        pool.shutdown(wait=False)  # a task inside a library's long call ends when that returns
+        raise
+    pool.shutdown()
+    return results
+
+
+def _after_checkpoint(function: Callable[[Item], Result], item: Item) -> Result:
+    checkpoint()
+    return function(item)
 
 
 def on_executor(

@@ -14,6 +14,7 @@ from .classical.heterogeneity import chi_square_test
 from .classical.smoothing import empirical_bayes, probability_map
 from .classical.stone import stone_test
 from .classical.tango import tango_test
+from .power.studies import power_map, selection_bias
 from .scanning.api import compare_scans, scan
 
 
@@ -49,7 +50,9 @@ class Accessor:
     compare_scans = _returning_cells(compare_scans)
     empirical_bayes = _returning_cells(empirical_bayes)
     openshaw_gam = _returning_cells(openshaw_gam)
+    power_map = _returning_cells(power_map)
     probability_map = _returning_cells(probability_map)
     scan = _returning_cells(scan)
+    selection_bias = _returning_cells(selection_bias)
     stone_test = _returning_cells(stone_test)
     tango_test = _returning_cells(tango_test)

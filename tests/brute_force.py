@@ -2,7 +2,11 @@
 
 import numpy as np
 import shapely
+from numpy.testing import assert_allclose
 from scipy.special import log_ndtr, logsumexp, xlogy
+
+import geoclust as gc
+from geoclust.simulation.engine import MonteCarlo
 
 
 def tile_areas(xy):
@@ -26,7 +30,7 @@ def tile_areas(xy):
 class BruteForce:
     def __init__(
         self, gdf, model="poisson", baseline=None, direction="high", max_radius=None, max_population=0.5,
-        min_cases=2, prior="area",
+        min_cases=2, prior="area", listing=None,
     ):  # fmt: skip
         self.model, self.direction, self.min_cases = "baseline" if baseline else model, direction, min_cases
         centres = shapely.get_coordinates(gdf.centroid)
@@ -62,8 +66,9 @@ class BruteForce:
                 weight = (
                     1 / len(circles) if areas is None else areas[centre] * (radii[t + 1] - radius) / limit
                 )
-                windows.append((inside, centre, radius, weight))
-        self.holds, self.centre, self.radius, weights = map(np.array, zip(*windows, strict=True))
+                windows.append((inside, centre, radius, weight, 1))
+        windows = windows if listing is None else list(listing(self))
+        self.holds, self.centre, self.radius, weights, self.scale = map(np.array, zip(*windows, strict=True))
         self.weights = weights / weights.sum()
         self.size = self.holds.sum(axis=1)
         self.distinct = (
@@ -98,7 +103,7 @@ class BruteForce:
                 llr = (o - e) ** 2 / 2 * (1 / v + 1 / (self.variance.sum() - v))
         high = (o > e + 1e-9) & (o >= self.min_cases) & (self.direction != "low")
         low = (o < e - 1e-9) & (self.direction != "high")
-        return np.where(high | low, np.maximum(llr, 0), 0)
+        return self.scale * np.where(high | low, np.maximum(llr, 0), 0)
 
     def scores(self, method, llr):
         if method != "lass":
@@ -139,11 +144,11 @@ class BruteForce:
         scores, alive, found = self.scores(method, llr), np.ones(len(llr), bool), []
 
         def tied_for_best(windows):
-            for key in (-scores, self.size, self.radius):
+            for key in (-scores, self.size, np.nan_to_num(self.radius)):
                 windows = windows[key[windows] <= key[windows].min() + 1e-9]
             return windows
 
-        around = [np.flatnonzero((self.centre == c) & (llr > 0)) for c in range(len(self.xy))]
+        around = [np.flatnonzero((self.centre == c) & (llr > 0)) for c in np.unique(self.centre)]
         best_of_centres = np.array(
             [tied_for_best(windows)[0] for windows in around if len(windows)], dtype=int
         )
@@ -162,3 +167,77 @@ class BruteForce:
             toss_up = (self.holds[rivals] != self.holds[window]).any()
             found.append((window, scores[window] if value is None else value, toss_up))
             alive &= ~self.holds[:, self.holds[window]].any(axis=1)
+
+
+def replicates(result, brute):
+    """Draw the result's replicates again, with the cells in the order of the brute force."""
+    study, settings = result._study, result.settings
+    counts = MonteCarlo.of(settings["n_simulations"], settings["seed"], 1, None, False).run(
+        study.null_model(), np.array
+    )
+    ours = np.empty(study.region.n_cells, dtype=int)
+    ours[brute.cell[study.region.rows]] = study.region.cell
+    return counts[:, ours].astype(float)
+
+
+def check(gdf, null=None, n_simulations=24, atol=1e-8, listing=None, windows=None, **options):
+    """Compare all five scans with the brute force. `listing` gives the sets that `windows` should mean."""
+    brute = BruteForce(gdf, listing=listing, **options)
+    results = gc.compare_scans(
+        gdf,
+        "cases",
+        population="population",
+        null=null,
+        n_simulations=n_simulations,
+        alpha=0.3,
+        rng=7,
+        windows=windows,
+        **options,
+    )
+    llr, simulated = brute.llr(brute.cases), replicates(results["walr"], brute)
+    observed, expected = brute.counts(brute.cases)
+    for method, result in results.items():
+        null_distribution = np.array([brute.statistic(method, cases) for cases in simulated])
+
+        def p(value, null_distribution=null_distribution):
+            return (
+                1.0
+                if np.isnan(value)
+                else (1 + np.sum(null_distribution >= value - 1e-8)) / (1 + n_simulations)
+            )
+
+        assert result.n_windows == len(llr)
+        assert_allclose(result.statistic, brute.statistic(method, brute.cases), atol=atol)
+        assert_allclose(result.null_distribution, null_distribution, atol=atol, err_msg=method)
+        assert result.pvalue == p(result.statistic)
+        local = brute.local(method, llr)
+        columns = {"local_stat": local, "p_adj": np.array([p(v) for v in local]), **brute.posterior_columns()}
+        for name, values in columns.items():
+            assert_allclose(result.cells[name], values[brute.cell], atol=atol, err_msg=f"{method} {name}")
+        assert_allclose(result.cells["observed"], gdf["cases"])
+        assert_allclose(
+            result.cells["smr"] * result.cells["expected"], gdf["cases"].where(gdf["population"] > 0)
+        )
+
+        clusters = brute.clusters(method)
+        for number, (window, value, toss_up) in enumerate(clusters[:10], start=1):
+            row, inside = result.clusters.loc[number], brute.holds[window][brute.cell]
+            assert_allclose(row[["llr", "pvalue"]].astype(float), [llr[window], p(value)], atol=atol)
+            if toss_up:  # either window is right, and the later clusters depend on the choice
+                break
+            assert list(result.members(number)) == list(gdf.index[inside])
+            o, e, t = observed[window], expected[window], brute.cases.sum()
+            risk = np.inf if o == t else o / e / ((t - o) / (t - e))
+            found = row[["n_cells", "observed", "expected", "rel_risk", "radius"]].astype(float)
+            assert_allclose(found, [brute.size[window], o, e, risk, brute.radius[window]], atol=atol)
+            assert_allclose(result.cells["expected"][inside].sum(), e)
+            assert row["label"] == ("high" if o > e else "low")
+            assert ((result.cells["cluster"] == number) == (inside & (p(value) <= 0.3))).all()
+            assert set(result.cells["label"][inside]) == {
+                row["label"] if p(value) <= 0.3 else "not significant"
+            }
+        else:
+            assert len(result.clusters) == max(
+                min(len(clusters), 10), sum(p(v) <= 0.3 for _, v, _ in clusters)
+            )
+    return results

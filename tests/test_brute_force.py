@@ -4,90 +4,17 @@ import itertools
 
 import numpy as np
 import pytest
-from brute_force import BruteForce
+from brute_force import BruteForce, check
 from maps_for_tests import METHODS, points, random_map
 from numpy.testing import assert_allclose
 
 import geoclust as gc
-from geoclust.simulation.engine import MonteCarlo
 
 MODELS = {
     "poisson": {},
     "bernoulli": {"model": "bernoulli"},
     "baseline": {"model": "bernoulli", "baseline": "baseline"},
 }
-
-
-def replicates(result, brute):
-    """Draw the result's replicates again, with the cells in the order of the brute force."""
-    study, settings = result._study, result.settings
-    counts = MonteCarlo.of(settings["n_simulations"], settings["seed"], 1, None, False).run(
-        study.null_model(), np.array
-    )
-    ours = np.empty(study.region.n_cells, dtype=int)
-    ours[brute.cell[study.region.rows]] = study.region.cell
-    return counts[:, ours].astype(float)
-
-
-def check(gdf, null=None, n_simulations=24, atol=1e-8, **options):
-    brute = BruteForce(gdf, **options)
-    results = gc.compare_scans(
-        gdf,
-        "cases",
-        population="population",
-        null=null,
-        n_simulations=n_simulations,
-        alpha=0.3,
-        rng=7,
-        **options,
-    )
-    llr, simulated = brute.llr(brute.cases), replicates(results["walr"], brute)
-    observed, expected = brute.counts(brute.cases)
-    for method, result in results.items():
-        null_distribution = np.array([brute.statistic(method, cases) for cases in simulated])
-
-        def p(value, null_distribution=null_distribution):
-            return (
-                1.0
-                if np.isnan(value)
-                else (1 + np.sum(null_distribution >= value - 1e-8)) / (1 + n_simulations)
-            )
-
-        assert result.n_windows == len(llr)
-        assert_allclose(result.statistic, brute.statistic(method, brute.cases), atol=atol)
-        assert_allclose(result.null_distribution, null_distribution, atol=atol, err_msg=method)
-        assert result.pvalue == p(result.statistic)
-        local = brute.local(method, llr)
-        columns = {"local_stat": local, "p_adj": np.array([p(v) for v in local]), **brute.posterior_columns()}
-        for name, values in columns.items():
-            assert_allclose(result.cells[name], values[brute.cell], atol=atol, err_msg=f"{method} {name}")
-        assert_allclose(result.cells["observed"], gdf["cases"])
-        assert_allclose(
-            result.cells["smr"] * result.cells["expected"], gdf["cases"].where(gdf["population"] > 0)
-        )
-
-        clusters = brute.clusters(method)
-        for number, (window, value, toss_up) in enumerate(clusters[:10], start=1):
-            row, inside = result.clusters.loc[number], brute.holds[window][brute.cell]
-            assert_allclose(row[["llr", "pvalue"]].astype(float), [llr[window], p(value)], atol=atol)
-            if toss_up:  # either window is right, and the later clusters depend on the choice
-                break
-            assert list(result.members(number)) == list(gdf.index[inside])
-            o, e, t = observed[window], expected[window], brute.cases.sum()
-            risk = np.inf if o == t else o / e / ((t - o) / (t - e))
-            found = row[["n_cells", "observed", "expected", "rel_risk", "radius"]].astype(float)
-            assert_allclose(found, [brute.size[window], o, e, risk, brute.radius[window]], atol=atol)
-            assert_allclose(result.cells["expected"][inside].sum(), e)
-            assert row["label"] == ("high" if o > e else "low")
-            assert ((result.cells["cluster"] == number) == (inside & (p(value) <= 0.3))).all()
-            assert set(result.cells["label"][inside]) == {
-                row["label"] if p(value) <= 0.3 else "not significant"
-            }
-        else:
-            assert len(result.clusters) == max(
-                min(len(clusters), 10), sum(p(v) <= 0.3 for _, v, _ in clusters)
-            )
-    return results
 
 
 CASES = itertools.product(

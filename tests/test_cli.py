@@ -60,7 +60,7 @@ NEEDED = {
 
 
 @pytest.mark.filterwarnings("ignore:The chains have not converged")
-@pytest.mark.parametrize("name", _catalogue.ANALYSES)
+@pytest.mark.parametrize("name", [name for name in _catalogue.ANALYSES if name != "power_study"])
 def test_each_command_gives_the_librarys_result(name, capsys):
     known = _catalogue.arguments(name)
     options = {
@@ -122,6 +122,22 @@ def test_a_spreadsheet_and_a_shapefile(capsys):
         pytest.approx(result.statistic),
         list(result.members(1)),
     )
+
+
+def test_windows_and_scenarios(capsys):
+    counties = gc.datasets.north_carolina().set_index("county")
+    for flags, windows in [
+        (["--windows", "ellipses", "--penalty", "1"], gc.Ellipses(1)),
+        (["--windows", "flexible", "--flexible-k", "6"], gc.Flexible(6)),
+        (["--zones", "cases"], counties.groupby("cases").groups),
+    ]:
+        statistic = gc.scan(counties, "cases", population="population", windows=windows).statistic
+        assert printed(capsys, "scan", *DATA, *flags)["statistic"] == pytest.approx(statistic)
+    counties.loc[["Wake", "Anson"]].assign(relative_risk=[4, 1]).to_file("planted.gpkg")
+    flags = "--scenarios planted.gpkg --n-cases 600 --methods lass --n-datasets 20 --seed 1 --output p.gpkg --map p.png"
+    rows = printed(capsys, "power-study", "nc.gpkg", "--population", "population", *flags.split())["power"]
+    assert [row["power"] > 0.5 for row in rows] == [True, False]
+    assert gpd.read_file("p.gpkg").geometry[0].equals(counties.geometry["Wake"])
 
 
 def test_a_source_as_coordinates(capsys):

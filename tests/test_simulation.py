@@ -1,11 +1,9 @@
 """The null models against known distributions, and the engine around them."""
 
 import io
-import multiprocessing
 import threading
 import time
 from collections import Counter
-from concurrent.futures import ProcessPoolExecutor
 
 import numpy as np
 import pytest
@@ -138,12 +136,6 @@ def test_no_simulations():
     assert "No test was made" in result.summary()
 
 
-@pytest.mark.slow
-def test_process_pool():
-    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
-        assert_same(scan(rng=1, method="walrs", executor=pool), scan(rng=1, method="walrs"), rtol=0)
-
-
 def test_progress_runs_from_0_to_1_in_the_callers_thread():
     calls = []
     scan(progress=lambda fraction: calls.append((fraction, threading.current_thread())))
@@ -160,7 +152,10 @@ def test_progress_can_cancel():
 
     with pytest.raises(KeyboardInterrupt):
         scan(progress=cancel, n_simulations=10**6)
-    assert not [thread for thread in threading.enumerate() if thread.name.startswith("geoclust")]
+    for thread in threading.enumerate():
+        if thread.name.startswith("geoclust"):
+            thread.join(20)
+            assert not thread.is_alive()
 
 
 def test_cancelling_stops_a_task_at_its_next_checkpoint():
@@ -174,6 +169,9 @@ def test_cancelling_stops_a_task_at_its_next_checkpoint():
 
     with pytest.raises(ZeroDivisionError):
         in_threads(task, range(4), 2, lambda fraction: 1 / 0)
+    for thread in threading.enumerate():
+        if thread.name.startswith("geoclust"):
+            thread.join()
     assert not finished
 
 

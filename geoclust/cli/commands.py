@@ -22,6 +22,7 @@ from ..io.writing import as_json, check_output, write_result
 from ..region.columns import column_named, read_numbers
 from ..region.output import with_columns
 from ..scanning.api import scan
+from ..windows.options import Ellipses, Flexible
 
 PICTURES = (".png", ".svg", ".pdf", ".html")
 
@@ -64,6 +65,15 @@ def analyse(options: argparse.Namespace) -> None:
         arguments[name] = value[0] if option.kind == "distances" and len(value) == 1 else value
     if getattr(options, "study_area", None):
         arguments["boundary"] = read(options.study_area)
+    if hasattr(options, "windows"):
+        arguments["windows"] = _windows(gdf, options)
+    if hasattr(options, "scenarios"):
+        planted, ratio = (
+            read(options.scenarios),
+            "odds_ratio" if options.model == "bernoulli" else "relative_risk",
+        )
+        pairs = zip(_each(planted), read_numbers(planted, ratio, "scenarios").values, strict=True)
+        arguments["scenarios"] = [{"geometry": place, ratio: value} for place, value in pairs]
     if "progress" in inspect.signature(function).parameters:
         arguments["progress"] = options.progress
     _deliver(function(gdf, **arguments), options)
@@ -111,6 +121,27 @@ def _read(options: argparse.Namespace) -> gpd.GeoDataFrame:
     if name := options.id or options.boundaries_on or options.on or (satscan and "id"):
         gdf.index = pd.Index(gdf[column_named(gdf, name, "id")]).rename(None)
     return gdf
+
+
+def _windows(gdf: gpd.GeoDataFrame, options: argparse.Namespace) -> Any:
+    flags = {
+        "ellipses": {"penalty": options.penalty},
+        "flexible": {"k": options.flexible_k, "alpha": options.flexible_alpha},
+    }
+    given = {shape: {k: v for k, v in values.items() if v is not None} for shape, values in flags.items()}
+    if any(values and shape != options.windows for shape, values in given.items()) or (
+        options.zones and options.windows
+    ):
+        raise InputError(
+            "--penalty needs --windows ellipses; the --flexible flags, --windows flexible; --zones, neither."
+        )
+    if options.zones:
+        groups = {name: gdf.groupby(column_named(gdf, name, "zones")).groups for name in options.zones}
+        return {
+            f"{name} {value}": labels for name, found in groups.items() for value, labels in found.items()
+        }
+    shapes: dict[str, Any] = {"ellipses": Ellipses, "flexible": Flexible}
+    return shapes[options.windows](**given[options.windows]) if options.windows in shapes else None
 
 
 def _place(gdf: gpd.GeoDataFrame, text: str) -> Any:

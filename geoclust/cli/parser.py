@@ -118,6 +118,23 @@ def _add_analysis(command: argparse.ArgumentParser, name: str) -> None:
         convert = {"whole": int, "number": float}.get(kind, str)
         group.add_argument(flag(key), type=convert, nargs="+" if option.kind != kind else None, **settings)
     parameters = inspect.signature(_catalogue.function(name)).parameters
+    if "windows" in parameters:
+        group.add_argument(
+            "--windows", choices=["circles", "ellipses", "flexible"], help="Their shape (default: circles)"
+        )
+        group.add_argument("--penalty", type=float, metavar="NUMBER", help="On long ellipses (default: 0.5)")
+        group.add_argument(
+            "--flexible-k", type=int, metavar="N", help="Nearest cells of a flexible window (default: 10)"
+        )
+        group.add_argument(
+            "--flexible-alpha", type=float, metavar="NUMBER", help="Restricts flexible windows, such as 0.2"
+        )
+        group.add_argument(
+            "--zones", nargs="+", metavar="COLUMN", help="Use the rows that share a value as the windows"
+        )
+    if "scenarios" in parameters:
+        text = "A GIS file of polygons, each a scenario, with a column relative_risk or odds_ratio"
+        group.add_argument("--scenarios", metavar="FILE", required=True, help=text)
     if "boundary" in parameters:
         group.add_argument(
             "--study-area", metavar="FILE", help="Polygons that clip the Voronoi tiles of points"

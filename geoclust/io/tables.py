@@ -85,7 +85,11 @@ def read_spreadsheet(path: Path, options: TableOptions) -> pd.DataFrame:
         raise InputError(
             f"{path.name} is not a spreadsheet that can be read ({error}). Save it again."
         ) from None
-    sheets = {name: sheet for name, sheet in sheets.items() if sheet.size}
+    sheets = {
+        name: sheet.fillna("#ERROR") for name, sheet in sheets.items() if sheet.size
+    }  # only errors are NaN
+    if options.sheet is None:  # notes take one column
+        sheets = {name: sheet for name, sheet in sheets.items() if sheet.shape[1] > 1} or sheets
     chosen = [name for name in sheets if options.sheet is None or folded(name) == folded(options.sheet)]
     if len(chosen) != 1:
         problem = "no such sheet" if options.sheet else f"{len(sheets)} sheets with data"

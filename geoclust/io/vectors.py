@@ -8,7 +8,7 @@ from pathlib import Path
 import geopandas as gpd
 import pandas as pd
 
-from .._checks import InputError, folded, needs, suggestion
+from .._checks import InputError, folded, needs, suggestion, warn
 from .text import read_text
 
 
@@ -28,6 +28,12 @@ def read_vector(path: Path, layer: str | None, encoding: str | None) -> pd.DataF
         raise InputError(
             f"{path.name} cannot be read: {error}. Check that it is whole, and has the right extension."
         ) from None
+    if suffix in (".geojson", ".json"):
+        listed = path.read_bytes().count(b'"geometry"')
+        if listed > len(table):  # GDAL skips a malformed feature
+            warn(
+                f"{path.name} seems to list {listed:,} features, but only {len(table):,} are valid GeoJSON. Check it."
+            )
     if isinstance(table, gpd.GeoDataFrame) and table.geometry.isna().all():
         table = pd.DataFrame(table.drop(columns=table.geometry.name))
     return table

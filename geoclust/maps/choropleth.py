@@ -79,7 +79,13 @@ class Canvas:
             xy = shapely.get_coordinates(shape)
             top = tuple(xy[xy[:, 1].argmax()])
             ax.annotate(
-                str(number), top, xytext=(0, 2), textcoords="offset points", path_effects=halo, **text
+                str(number),
+                top,
+                xytext=(0, 2),
+                textcoords="offset points",
+                path_effects=halo,
+                parse_math=False,
+                **text,
             )
 
     def add_scale_bar(self, ax: Axes) -> None:

@@ -10,7 +10,7 @@ import numpy as np
 from .._arrays import Floats
 from .._checks import InputError, check_choice, check_flag, fraction, whole_number
 from ..kernels.layout import BASELINE, BERNOULLI, POISSON, Model
-from ..region.counts import Counts, bernoulli_counts, poisson_counts
+from ..region.counts import Counts, bernoulli_counts, counts_to_simulate, poisson_counts
 from ..region.reading import read_region
 from ..region.region import Region
 from ..simulation import nulls
@@ -68,7 +68,10 @@ class Study:
 
         region = read_region(gdf, columns, centers=centers, boundary=boundary, missing=missing)
         radius = math.inf if max_radius is None else region.space.length(max_radius, "max_radius")
-        counts = poisson_counts(region, rescale) if model == "poisson" else bernoulli_counts(region)
+        if "cases" not in columns:
+            counts = counts_to_simulate(region, model == "bernoulli")
+        else:
+            counts = poisson_counts(region, rescale) if model == "poisson" else bernoulli_counts(region)
         kind, size, offset = POISSON if model == "poisson" else BERNOULLI, region.total(counts.size), None
         if (p := counts.baseline) is not None:
             mean, size = region.total(counts.size * p), region.total(counts.size * p * (1 - p))

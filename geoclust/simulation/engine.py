@@ -2,17 +2,20 @@
 
 import math
 import numbers
-from collections.abc import Callable
-from concurrent.futures import Executor
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from functools import partial
+from itertools import pairwise
 from typing import Any, TypeVar
 
 import numpy as np
 
 from .._arrays import Floats, Ints
 from .._checks import InputError, whole_number
-from .._threads import count_workers, in_threads, on_executor
+from .._threads import count_workers, in_threads
 from ..kernels.layout import LANES
+from .executors import read_executor, spread
 from .progress import reporting
 
 Result = TypeVar("Result")
@@ -33,22 +36,18 @@ class MonteCarlo:
     n_simulations: int
     seed: int
     workers: int
-    executor: Executor | None
+    executor: Any
     progress: Any
 
     @classmethod
     def of(cls, n_simulations: Any, rng: Any, workers: Any, executor: Any, progress: Any) -> "MonteCarlo":
         """Check the user's arguments."""
-        if hasattr(executor, "get_executor"):  # a Dask client
-            executor = executor.get_executor()
-        if executor is not None and not isinstance(executor, Executor):
-            raise InputError(f"executor must be a concurrent.futures.Executor; got {executor!r}.")
         if not (progress is None or isinstance(progress, bool) or callable(progress)):
             raise InputError(
                 f"progress must be True, False or a function of the fraction done; got {progress!r}."
             )
         n_simulations = whole_number("n_simulations", n_simulations, 0)
-        return cls(n_simulations, _seed(rng), count_workers(workers), executor, progress)
+        return cls(n_simulations, _seed(rng), count_workers(workers), read_executor(executor), progress)
 
     def run(self, null: Null, statistic: Statistic) -> Floats:
         """Return the statistic of each replicate. Both functions must be picklable, for an executor."""
@@ -60,7 +59,20 @@ class MonteCarlo:
         with reporting(self.progress) as report:
             if self.executor is None:
                 return in_threads(task, range(n_tasks), self.workers, report)
-            return on_executor(task, range(n_tasks), self.executor, report)
+            return spread(task, n_tasks, self.executor, report) if n_tasks else []
+
+    @contextmanager
+    def stages(self, *sizes: float) -> Iterator[list["MonteCarlo"]]:
+        """Give a copy for each stage of a long run. Together they show one progress."""
+        edges = np.cumsum([0, *sizes]) / sum(sizes)
+        with reporting(self.progress) as report:
+            yield [
+                replace(self, progress=partial(_within, report, *pair)) for pair in pairwise(edges.tolist())
+            ]
+
+
+def _within(report: Callable[[float], object], start: float, stop: float, fraction: float) -> None:
+    report(start + (stop - start) * fraction)
 
 
 def stream(seed: int, *key: int) -> np.random.Generator:

@@ -26,6 +26,11 @@ def for_counts(name: str, observed: Floats, expected: Floats) -> Null:
             "The counts vary no more than Poisson counts do, so the negative binomial null is the Poisson "
             'null here. Pass null="poisson" to silence this.'
         )
+    return poisson(expected)
+
+
+def poisson(expected: Floats) -> Null:
+    """Draw independent Poisson counts."""
     return partial(_poisson, _steady(expected))
 
 
@@ -76,19 +81,19 @@ def _negative_binomial(expected: Floats, shape: float, rate: float, rng: np.rand
 
 
 def _among_subjects(subjects: Ints, total: int, rng: np.random.Generator) -> Ints:
+    return np.array([deal_among(subjects, total, rng) for _ in range(LANES)], dtype=np.int32)
+
+
+def deal_among(subjects: Ints, total: int, rng: np.random.Generator) -> Ints:
     """Start from independent draws, then add or take away cases at random until the total is right.
 
     Every step treats all subjects alike, so every set of `total` subjects is equally likely.
     """
-    counts = np.zeros((LANES, len(subjects)), dtype=np.int32)
-    for row in counts:
-        if total > len(subjects):
-            row[:] = rng.binomial(subjects, total / subjects.sum())
-        lacking = total - int(row.sum(dtype=np.int64))
-        edges = np.cumsum(subjects - row if lacking > 0 else row, dtype=np.int64)
-        chosen = np.sort(rng.choice(edges[-1], abs(lacking), replace=False, shuffle=False))
-        row += np.sign(lacking) * np.bincount(edges.searchsorted(chosen, "right"), minlength=len(row))
-    return counts
+    counts = rng.binomial(subjects, total / subjects.sum()) if total > len(subjects) else 0 * subjects
+    lacking = total - int(counts.sum())
+    edges = np.cumsum(subjects - counts if lacking > 0 else counts)
+    chosen = np.sort(rng.choice(edges[-1], abs(lacking), replace=False, shuffle=False))
+    return counts + np.sign(lacking) * np.bincount(edges.searchsorted(chosen, "right"), minlength=len(counts))
 
 
 def _from_baseline(subjects: Ints, probabilities: Floats, first_rows: Ints, rng: np.random.Generator) -> Ints:

@@ -67,7 +67,7 @@ class BruteForce:
                     1 / len(circles) if areas is None else areas[centre] * (radii[t + 1] - radius) / limit
                 )
                 windows.append((inside, centre, radius, weight, 1))
-        windows = windows if listing is None else list(listing(self))
+        windows = windows if listing is None else sorted(listing(self), key=lambda window: -window[4])
         self.holds, self.centre, self.radius, weights, self.scale = map(np.array, zip(*windows, strict=True))
         self.weights = weights / weights.sum()
         self.size = self.holds.sum(axis=1)

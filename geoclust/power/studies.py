@@ -372,7 +372,6 @@ def _result(
 def _standard_error(p: Floats, null_used: Ints, alpha: float, n_simulations: int) -> float:
     """Add the error from the data sets to that from the critical values, which many of them share."""
     power, blur = np.mean(p <= alpha), math.sqrt(alpha * (1 - alpha) / n_simulations)
-    half_width = 2 * blur
-    slope = np.mean(np.abs(p - alpha) <= half_width) / (2 * half_width)
+    swing = np.mean((alpha - blur < p) & (p <= alpha + blur)) / 2  # what one such error does to the power
     shares = np.bincount(null_used) / len(p)
-    return math.sqrt(power * (1 - power) / len(p) + (slope * blur) ** 2 * (shares**2).sum())
+    return math.sqrt(power * (1 - power) / len(p) + swing**2 * (shares**2).sum())

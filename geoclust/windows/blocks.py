@@ -86,7 +86,7 @@ class Windows:
         return self._stored[block].order[row, : column + 1].astype(np.intp)
 
     def distinct(self, workers: int) -> Sequence[Floats]:
-        """Give one window the weight 1 for each distinct set of cells, and all others 0.
+        """Give one window the weight 1 for each distinct set of cells, and all others 0: the least penalised.
 
         Sets are told apart by the sum of a random 64-bit key for each cell. Among ten million windows, the
         chance that any two different sets are confused is 3 in a million. Equal sets have equal sizes, so
@@ -99,6 +99,7 @@ class Windows:
         while start < self.widest:
             checkpoint()
             active = [b for b, block in enumerate(blocks) if block.order.shape[1] > start]
+            active.sort(key=lambda b: -blocks[b].scale)
             stop = start + 8 * math.ceil(_SLAB / 8 / sum(len(blocks[b].order) for b in active))
             ends, sums = [], []
             for b in active:

@@ -75,3 +75,11 @@ __all__ = [
     "voronoi",
     "whittemore_test",
 ]
+
+
+def __getattr__(name: str) -> object:
+    if name == "qgis":  # it loads only inside QGIS
+        import importlib
+
+        return importlib.import_module(".qgis", __name__)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

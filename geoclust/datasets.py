@@ -49,7 +49,10 @@ def north_carolina() -> gpd.GeoDataFrame:
 
 
 def _read(name: str) -> gpd.GeoDataFrame:
+    return gpd.read_file(_folder() / f"{name}.gpkg")
+
+
+def _folder() -> Path:
     package = Path(__file__).parent
     # A wheel carries the maps inside the package; a checkout keeps them beside it.
-    folder = package / "data" if (package / "data").is_dir() else package.parent / "data"
-    return gpd.read_file(folder / f"{name}.gpkg")
+    return package / "data" if (package / "data").is_dir() else package.parent / "data"

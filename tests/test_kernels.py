@@ -86,6 +86,7 @@ def test_back_ends_agree_on_a_map_of_many_blocks(monkeypatch, rate, null):
 
 def test_choice_of_back_end(monkeypatch):
     monkeypatch.delenv("GEOCLUST_BACKEND", raising=False)
+    monkeypatch.delitem(sys.modules, "qgis.core", raising=False)
     assert kernels.backend().NAME == "numba"
     monkeypatch.setenv("NUMBA_DISABLE_JIT", "1")
     assert kernels.backend().NAME == "numpy"

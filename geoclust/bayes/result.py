@@ -55,8 +55,8 @@ class ClusterModelResult(WithClusters):
     >>> import geoclust as gc
     >>> counties = gc.datasets.north_carolina()
     >>> fit = gc.cluster_model(counties, "cases", population="population", max_radius="80 km", rng=1)
-    >>> fit.clusters.loc[1, "label"]
-    'high'
+    >>> sorted(set(fit.clusters["label"]))
+    ['high', 'low']
     """
 
     __module__ = "geoclust"

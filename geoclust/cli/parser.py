@@ -8,7 +8,7 @@ from .. import _catalogue
 from .._checks import InputError
 from .._version import __version__
 from ..io.writing import FORMATS
-from . import commands
+from . import commands, plugin
 
 _READING = {
     "layer": "the layer, where the file has several",
@@ -98,6 +98,11 @@ def build_parser() -> argparse.ArgumentParser:
     command.add_argument("--output", metavar="FILE", required=True, help=", ".join(FORMATS))
     _add_reading(command)
     command.set_defaults(run=commands.standardise)
+
+    about = "Build the QGIS plugin, with geoclust inside"
+    command = subparsers.add_parser("qgis-plugin", help=about, description=about)
+    command.add_argument("zip", metavar="OUT.zip", help="the file to write")
+    command.set_defaults(run=plugin.build)
     return parser
 
 

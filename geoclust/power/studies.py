@@ -371,7 +371,11 @@ def _result(
 
 def _standard_error(p: Floats, null_used: Ints, alpha: float, n_simulations: int) -> float:
     """Add the error from the data sets to that from the critical values, which many of them share."""
+    from scipy.special import ndtri
+
+    # A critical value's own level is off by about `blur`. The slope of power against level is that of two
+    # normal distributions with one variance: counting the p-values near alpha would be far noisier.
     power, blur = np.mean(p <= alpha), math.sqrt(alpha * (1 - alpha) / n_simulations)
-    swing = np.mean((alpha - blur < p) & (p <= alpha + blur)) / 2  # what one such error does to the power
+    swing = blur * math.exp((ndtri(alpha) ** 2 - ndtri(power) ** 2) / 2)
     shares = np.bincount(null_used) / len(p)
     return math.sqrt(power * (1 - power) / len(p) + swing**2 * (shares**2).sum())

@@ -1,0 +1,98 @@
+"""Between QGIS's features and plain Python values. Nothing here touches pyproj, except `as_frame`."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any
+
+import geopandas as gpd
+import pandas as pd
+import shapely
+from qgis.core import Qgis, QgsField, QgsGeometry, QgsWkbTypes
+from qgis.PyQt.QtCore import QDate, QDateTime, QMetaType, QTime, QVariant
+
+from ..region.output import unused_name
+
+_TYPES = QMetaType.Type if Qgis.QGIS_VERSION_INT >= 33800 else QVariant.Type
+_TEXT = QMetaType.Type.QString if Qgis.QGIS_VERSION_INT >= 33800 else QVariant.Type.String
+
+
+@dataclass(frozen=True)
+class Rows:
+    """Features as plain values, which any thread may use."""
+
+    ids: list[int]
+    columns: dict[str, list[Any]]
+    shapes: list[bytes | None]
+    crs: str | None
+
+    @classmethod
+    def of(cls, features: Iterable[Any], names: list[str], crs: Any) -> "Rows":
+        """Read the fields with these `names`, and the geometry."""
+        features = list(features)
+        columns = {name: [_plain(feature[name]) for feature in features] for name in names}
+        text = (
+            None if not crs.isValid() else crs.authid() if crs.authid().startswith("EPSG:") else crs.toWkt()
+        )
+        return cls(
+            [feature.id() for feature in features], columns, [_wkb(f.geometry()) for f in features], text
+        )
+
+    def as_frame(self) -> gpd.GeoDataFrame:
+        """Return the rows, on the index of their feature ids."""
+        table = pd.DataFrame(
+            {name: _column(values) for name, values in self.columns.items()}, range(len(self.ids))
+        )
+        name = unused_name("geometry", "_", set(self.columns))
+        table[name] = gpd.GeoSeries(shapely.from_wkb(self.shapes, on_invalid="ignore"), crs=self.crs)
+        return gpd.GeoDataFrame(table.set_axis(self.ids), geometry=name)
+
+
+def fields_and_values(table: pd.DataFrame) -> tuple[list[Any], list[list[Any]]]:
+    """Return a field for each column, and each row's attributes, with None for what is missing."""
+    fields, columns = [], []
+    for name, values in table.items():
+        kind = {"f": _TYPES.Double, "i": _TYPES.LongLong, "u": _TYPES.LongLong, "b": _TYPES.Bool}.get(
+            values.dtype.kind
+        )
+        fields.append(QgsField(str(name), _TEXT if kind is None else kind))
+        items = values.astype(object).tolist() if kind is not None else list(map(str, values))
+        columns.append([None if absent else item for item, absent in zip(items, values.isna(), strict=True)])
+    return fields, [[column[row] for column in columns] for row in range(len(table))]
+
+
+def geometry_of(shape: shapely.Geometry | None, multi: bool) -> Any:
+    """Return a shapely geometry as QGIS's."""
+    geometry = QgsGeometry()
+    if shape is not None and not shape.is_empty:
+        geometry.fromWkb(shapely.to_wkb(shape, output_dimension=2))
+        if multi:
+            geometry.convertToMultiType()
+    return geometry
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, QVariant | QDate | QDateTime | QTime) and value.isNull():
+        return None
+    for kind, convert in ((QDate, "toPyDate"), (QDateTime, "toPyDateTime"), (QTime, "toPyTime")):
+        if isinstance(value, kind):
+            return getattr(value, convert)()
+    return value
+
+
+def _column(values: list[Any]) -> pd.Series:
+    series = pd.Series(values, dtype=object)
+    kind = pd.api.types.infer_dtype(series)
+    if kind == "integer" and series.isna().any():  # as floats, long identifiers would lose digits
+        return series.astype("Int64")
+    return series.astype(float) if kind in ("floating", "mixed-integer-float") else series.infer_objects()
+
+
+def _wkb(geometry: Any) -> bytes | None:
+    if geometry.isNull():
+        return None
+    kind = geometry.wkbType()
+    if QgsWkbTypes.isCurvedType(kind) or QgsWkbTypes.hasM(kind) or QgsWkbTypes.hasZ(kind):
+        geometry = QgsGeometry(geometry.constGet().segmentize())
+        geometry.get().dropMValue()
+        geometry.get().dropZValue()
+    return bytes(geometry.asWkb())

@@ -196,12 +196,14 @@ def test_the_compiled_path_is_a_setting(home, counties):
     not (shutil.which("qgis_process") and importlib.util.find_spec("qgis")), reason="QGIS is not installed"
 )
 def test_qgis_process(home, counties):
-    packages = {"PYTHONPATH": sysconfig.get_path("purelib")}
-    launch(home, "qgis_process", "plugins", "enable", "geoclust_qgis", **packages)
+    packages = {"PYTHONPATH": sysconfig.get_path("purelib"), "PATH": f"{sys.base_prefix}/bin:{os.defpath}"}
+    # Debian's script of that name passes the program a flag that it does not know.
+    program = shutil.which("qgis_process.bin") or "qgis_process"
+    launch(home, program, "plugins", "enable", "geoclust_qgis", **packages)
     parameters = job("scan", method="lass", max_radius="60 km", output="process.gpkg")["parameters"]
     launch(
         home,
-        "qgis_process",
+        program,
         "run",
         "geoclust:scan",
         "--",

@@ -103,7 +103,10 @@ def _write_geopackage(
         taken = {column.lower() for column in table.columns}
         # The format's own two columns must not swallow the user's.
         own = {"FID": unused_name("fid", "_", taken), "GEOMETRY_NAME": unused_name("geom", "_", taken)}
-        table.to_file(draft, layer=name, driver="GPKG", index=False, DESCRIPTION=description, **own)
+        # An older QGIS warns about newer versions of the format, none of whose additions are used.
+        table.to_file(
+            draft, layer=name, driver="GPKG", VERSION="1.2", index=False, DESCRIPTION=description, **own
+        )
 
 
 def _finite(table: pd.DataFrame) -> pd.DataFrame:

@@ -75,10 +75,9 @@ def what_to_install() -> str:
     if sys.prefix == sys.base_prefix:
         guarded = Path(sysconfig.get_path("stdlib"), "EXTERNALLY-MANAGED").exists()
         flags = " --user" + " --break-system-packages" * guarded
-    # QGIS's own modules are built for its NumPy, so pip must not replace that.
-    wanted = [f"{name}>={NEEDED[name]}" for name in lacking] + [f"numpy=={found['numpy']}"] * (
-        "numpy" not in lacking
-    )
+    # QGIS is built for its own NumPy and PROJ. If pip replaces NumPy or pyproj, it crashes.
+    wanted = [f"{name}>={NEEDED[name]}" for name in lacking]
+    wanted += [f"{name}=={found[name]}" for name in ("numpy", "pyproj") if name not in lacking]
     packages = " ".join(f'"{requirement}"' for requirement in wanted)
     return (
         f"geoclust needs {', '.join(lacking)}. Run this in a terminal (on Windows, the OSGeo4W Shell), then restart "

@@ -34,6 +34,8 @@ def run():
         if not HAS_SATSCAN:
             report(f"{name}: NumPy path / compiled path", plain / times["kulldorff"], "x")
             continue
+        limit = {"new_york": 2, "country": 1}.get(name)  # for QGIS, which runs on the NumPy path
+        report(f"{name}: NumPy path / SaTScan", plain / peer, "x", at_most=limit)
         report(f"{name}: SaTScan / kulldorff", peer / times["kulldorff"], "x", at_least=target, aim=aim)
         for method in ("walr", "walrs", "lalrs"):
             report(f"{name}: SaTScan / {method}", peer / times[method], "x", at_least=1)

@@ -32,7 +32,7 @@ class InputError(ValueError):
 
 @contextmanager
 def collecting_warnings() -> Iterator[list[str]]:
-    """Gather this thread's warnings in a list. Unlike `warnings.catch_warnings`, it leaves other threads alone."""
+    """Gather this thread's warnings in a list. `warnings.catch_warnings` would affect every thread."""
     collected: list[str] = []
     token = _collected.set(collected)
     try:

@@ -128,9 +128,9 @@ class WithCells:
         """Write `cells`, and any clusters, in the format that the name's extension says.
 
         A GeoPackage (``.gpkg``) gets a layer for each, with the settings in its description, and keeps
-        its other layers. ``.shp``, ``.geojson``, ``.fgb``, ``.parquet`` and ``.csv`` hold one layer each, so the clusters
-        go to ``<name>_clusters`` and the settings to ``<name>.settings.json``. If writing fails, existing
-        files stay as they were.
+        its other layers. ``.shp``, ``.geojson``, ``.fgb``, ``.parquet`` and ``.csv`` hold one layer each, so
+        the clusters go to ``<name>_clusters`` and the settings to ``<name>.settings.json``. If writing fails,
+        existing files stay as they were.
 
         Examples
         --------

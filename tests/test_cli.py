@@ -134,7 +134,10 @@ def test_windows_and_scenarios(capsys):
         statistic = gc.scan(counties, "cases", population="population", windows=windows).statistic
         assert printed(capsys, "scan", *DATA, *flags)["statistic"] == pytest.approx(statistic)
     counties.loc[["Wake", "Anson"]].assign(relative_risk=[4, 1]).to_file("planted.gpkg")
-    flags = "--scenarios planted.gpkg --n-cases 600 --methods lass --n-datasets 20 --seed 1 --output p.gpkg --map p.png"
+    flags = (
+        "--scenarios planted.gpkg --n-cases 600 --methods lass --n-datasets 20 --seed 1 --output p.gpkg "
+        "--map p.png"
+    )
     rows = printed(capsys, "power-study", "nc.gpkg", "--population", "population", *flags.split())["power"]
     assert [row["power"] > 0.5 for row in rows] == [True, False]
     assert gpd.read_file("p.gpkg").geometry[0].equals(counties.geometry["Wake"])

@@ -27,10 +27,12 @@ for (const path of paths) {
   path.dispatchEvent(new MouseEvent("mouseout", {bubbles: true}));
 }
 const seen = {
-  tips, fills: paths.map(path => path.getAttribute("fill")), images: document.querySelectorAll("img[src=x]").length,
+  tips, fills: paths.map(path => path.getAttribute("fill")),
+  images: document.querySelectorAll("img[src=x]").length,
   width: Math.max(...paths.map(path => path.getBoundingClientRect().width)), text: document.body.innerText,
 };
-document.body.appendChild(Object.assign(document.createElement("pre"), {id: "seen", textContent: JSON.stringify(seen)}));
+const note = {id: "seen", textContent: JSON.stringify(seen)};
+document.body.appendChild(Object.assign(document.createElement("pre"), note));
 </script>"""
 
 

@@ -86,7 +86,7 @@ def sum_over_windows(candidates: Candidates, windows: Ints, values: Floats, n_un
 
 
 def _proposal(weight: Floats, llr: Floats, centre: Ints) -> Floats:
-    """Mix the prior with ever flatter functions of the evidence, so that one strong cluster hides no other."""
+    """Mix the prior with ever flatter functions of the evidence, so that no cluster hides another."""
     starts = np.flatnonzero(np.diff(centre, prepend=-1))
     best_here = np.repeat(np.maximum.reduceat(llr, starts), np.diff(starts, append=len(llr)))
     mixture = [

@@ -62,8 +62,8 @@ class Priors:
         check_flag("heterogeneity", heterogeneity)
         if np.shape(precision_prior) != (2,) or not all(map(_positive, precision_prior)):
             raise InputError(
-                "precision_prior must be the shape and rate of a gamma distribution, both above zero, such as "
-                f"(1, 0.01); got {precision_prior!r}."
+                "precision_prior must be the shape and rate of a gamma distribution, both above zero, such "
+                f"as (1, 0.01); got {precision_prior!r}."
             )
         return cls(
             k, sources[:n_sources], float(risk_variance), bool(heterogeneity), *map(float, precision_prior)
@@ -94,7 +94,8 @@ def read_k_prior(k_prior: Any, k_max: int) -> Floats:
         np.isfinite(weights).all() and weights.min() >= 0 < weights.max()
     ):
         raise InputError(
-            f'k_prior must be "poisson", "geometric", "uniform", a discrete scipy distribution, or {k_max + 1} '
+            'k_prior must be "poisson", "geometric", "uniform", a discrete scipy distribution, or '
+            f"{k_max + 1} "
             f"weights, one for each k from 0 to k_max, none negative and not all zero; got {k_prior!r}."
         )
     return weights / weights.sum()

@@ -57,8 +57,8 @@ def _verdict(result: "ClusterModelResult") -> str:
     elsewhere = " besides those at the sources" if len(result.sources) else ""
     shares = ", ".join(f"{k}: {p:.2f}" for k, p in posterior.items() if p >= 0.005)
     return (
-        f"The probability of at least one cluster{elsewhere} is {1 - posterior[0]:.3f}; before the data it was "
-        f"{1 - prior[0]:.3f}. The probability of each number of clusters is {shares}."
+        f"The probability of at least one cluster{elsewhere} is {1 - posterior[0]:.3f}; before the data it "
+        f"was {1 - prior[0]:.3f}. The probability of each number of clusters is {shares}."
     )
 
 

@@ -1,4 +1,4 @@
-"""Besag and Newell's test: is a circle with k cases too small?"""
+"""Besag and Newell's test of the smallest circles with k cases."""
 
 from collections.abc import Iterator
 from concurrent.futures import Executor
@@ -54,8 +54,8 @@ def besag_newell(
         ``expected``, and the ``total`` on the circle's map. It returns their p-values.
     null : {"poisson", "multinomial", "negative_binomial"}, optional
         The model of a circle's count, and of the simulated maps. "poisson" by default.
-    gdf, cases, population, expected, centers, rescale, missing, n_simulations, rng, workers, executor, progress
-        As in `chi_square_test` and `scan`.
+    gdf, cases
+        These and the other arguments are as in `chi_square_test` and `scan`.
 
     Returns
     -------

@@ -67,7 +67,8 @@ class Data:
             null = "poisson" if external else null_choices[0]
         if null == "permutation" and null not in null_choices:
             raise InputError(
-                'null="permutation" suits only moran_test and geary_test, as cells of different sizes cannot swap '
+                'null="permutation" suits only moran_test and geary_test, as cells of different sizes cannot '
+                "swap "
                 f"their counts. Choose from {', '.join(map(repr, null_choices))}."
             )
         check_choice("null", null, null_choices)

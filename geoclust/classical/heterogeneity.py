@@ -133,5 +133,5 @@ def _pairs(expectation: Expectation, observed_pairs: float, counts: Ints) -> Flo
     statistic = total * (counts * (counts - 1.0) / expectation.of(counts)).sum(axis=1)
     if expectation.external:
         return statistic
-    # The statistic grows with the pairs on the map. Left so, a null whose total varies would drown the signal.
+    # The statistic grows with the pairs on the map. Left so, a varying total would drown the signal.
     return statistic * observed_pairs / np.maximum(total * (total - 1), 1e-100)

@@ -54,7 +54,7 @@ class LocalTestResult(GlobalTestResult):
     _COLUMN = "p_adj"
 
     def plot(self, column: Any = None, **options: Any) -> "Axes":
-        """Draw a column of `cells` under the circles, as in `ScanResult.plot`; or ``"null"``, the global test.
+        """Draw a column of `cells` under the circles, as a scan does; or ``"null"``, the global test.
 
         Examples
         --------
@@ -116,11 +116,15 @@ class Local:
         circles = circles.set_axis(pd.RangeIndex(1, len(circles) + 1, name="circle"))
         circles.insert(4, "p_adj", adjusted(circles["pvalue"].to_numpy()))
         columns = {"pvalue": p, "p_adj": adjusted(p), **columns}
-        note = f"{_text.count(len(circles), 'circle')} had an unadjusted p-value of at most {data.settings['alpha']:g}."
+        note = (
+            f"{_text.count(len(circles), 'circle')} had an unadjusted p-value of at most "
+            f"{data.settings['alpha']:g}."
+        )
         if len(numbers):
             note += (
-                f" Chance alone gives {_text.number(numbers.mean())} on average. Allowing for all the circles "
-                f"tried, {int((circles['p_adj'] <= 0.05).sum()):,} of them remain significant at the 5% level."
+                f" Chance alone gives {_text.number(numbers.mean())} on average. Allowing for all the "
+                f"circles tried, {int((circles['p_adj'] <= 0.05).sum()):,} of them remain significant at the "
+                "5% level."
             )
         return LocalTestResult._of(
             data,

@@ -70,9 +70,9 @@ class OneSidedTestResult(GlobalTestResult):
 
     def _verdict(self) -> str:
         return (
-            f"{self._evidence()} That is the median over {_text.count(len(self.pvalues), 'replacement')} (seed "
-            f"{self.settings['seed']}), at a background rate of {self.background:.4g}. If that rate is off by "
-            f"up to 10%, p rises to {_text.pvalue(self.sensitivity.max())} at most."
+            f"{self._evidence()} That is the median over {_text.count(len(self.pvalues), 'replacement')} "
+            f"(seed {self.settings['seed']}), at a background rate of {self.background:.4g}. If that rate is "
+            f"off by up to 10%, p rises to {_text.pvalue(self.sensitivity.max())} at most."
         )
 
     def _findings(self) -> dict[str, Any]:
@@ -126,7 +126,7 @@ def one_sided_tango_test(
     --------
     >>> import geoclust as gc
     >>> counties = gc.datasets.north_carolina().set_index("county")
-    >>> gc.one_sided_tango_test(counties, "cases", population="population", scale="30 km", rng=1).pvalue < 0.05
+    >>> gc.one_sided_tango_test(counties, "cases", population="population", scale="30 km").pvalue < 0.05
     True
     """
     data = Data.read(dict(locals()))
@@ -215,8 +215,8 @@ def _background(data: Data, direction: str, background: Any) -> tuple[Floats, fl
         background = rates[len(rates) // 10 : len(rates) - len(rates) // 10].mean()
         if background == 0:
             raise InputError(
-                "So few cells have cases that the trimmed mean of their rates is 0. Pass background=, such as "
-                f"the overall rate, {data.counts.total / size.sum():.3g}."
+                "So few cells have cases that the trimmed mean of their rates is 0. Pass background=, such "
+                f"as the overall rate, {data.counts.total / size.sum():.3g}."
             )
     overall = data.counts.total / size.sum()
     if not (is_number(background) and 0 < background <= 10 * max(overall, rates[len(rates) // 2])):

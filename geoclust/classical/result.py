@@ -138,7 +138,10 @@ class GlobalTestResult(WithCells):
         else:
             maps = _text.count(len(self.null_distribution), "simulated map")
             null = self.settings["null"].replace("_", " ")
-            text = f"{self._evidence()} {text} It was compared with {maps} ({null} null, seed {self.settings['seed']})."
+            text = (
+                f"{self._evidence()} {text} It was compared with {maps} ({null} null, seed "
+                f"{self.settings['seed']})."
+            )
         if self.asymptotic_pvalue is not None:
             df = "" if self.df is None else f", on {self.df:,.4g} degrees of freedom"
             text += f" The large-sample approximation gives p = {_text.pvalue(self.asymptotic_pvalue)}{df}"

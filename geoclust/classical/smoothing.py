@@ -115,8 +115,9 @@ def empirical_bayes(
         risk, low, high = above / below, gammaincinv(above, 0.025) / below, gammaincinv(above, 0.975) / below
         ratios = data.observed / data.expected
         finding = (
-            f"The gamma prior has shape {shape:.4g} and rate {rate:.4g}. The raw ratios run from {ratios.min():.2f} "
-            f"to {ratios.max():.2f}, and the smoothed ones from {risk.min():.2f} to {risk.max():.2f}."
+            f"The gamma prior has shape {shape:.4g} and rate {rate:.4g}. The raw ratios run from "
+            f"{ratios.min():.2f} to {ratios.max():.2f}, and the smoothed ones from {risk.min():.2f} to "
+            f"{risk.max():.2f}."
         )
     return _result(
         data, "Empirical Bayes smoothing", finding, shape, rate, eb_rr=risk, rr_low=low, rr_high=high
@@ -172,8 +173,9 @@ def probability_map(
     order, adjusted = np.argsort(p), np.empty(len(p))
     adjusted[order] = np.minimum(np.maximum.accumulate(p[order] * np.arange(len(p), 0, -1)), 1)
     finding = (
-        f"Under the {data.null.replace('_', ' ')} model, p ≤ 0.05 in {_text.count((p <= 0.05).sum(), 'row')}; chance "
-        f"alone gives up to {_text.number(0.05 * len(p))}. After adjusting for their number, {(adjusted <= 0.05).sum()} remain."
+        f"Under the {data.null.replace('_', ' ')} model, p ≤ 0.05 in "
+        f"{_text.count((p <= 0.05).sum(), 'row')}; chance alone gives up to {_text.number(0.05 * len(p))}. "
+        f"After adjusting for their number, {(adjusted <= 0.05).sum()} remain."
     )
     columns = {"pvalue": data.spread(p, 1.0), "p_adj": data.spread(adjusted, 1.0)}
     return _result(data, "Probability map", finding, shape, rate, **columns)

@@ -102,7 +102,10 @@ def tango_test(
             cells=cells,
         )
     table.insert(0, "scale", list(scale))
-    note = f"The evidence is strongest at the scale {table['scale'][best]}. The p-values in the table are not adjusted."
+    note = (
+        f"The evidence is strongest at the scale {table['scale'][best]}. The p-values in the table are not "
+        "adjusted."
+    )
     return GlobalTestResult._of(
         data,
         "Tango's maximised test",

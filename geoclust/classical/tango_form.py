@@ -42,7 +42,8 @@ class TangoForm:
         second = squares - 2 * p @ ap**2 + (p @ ap) ** 2
         if second < 1e-12 * squares:
             raise InputError(
-                "All cells are equally close, so the statistic cannot vary. Lower scale, or give sparser weights."
+                "All cells are equally close, so the statistic cannot vary. Lower scale, or give sparser "
+                "weights."
             )
         return cls(closeness, p, (1 - p @ ap, second, _third_trace(closeness, p)))
 

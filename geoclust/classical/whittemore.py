@@ -1,4 +1,4 @@
-"""Whittemore's test: are cases closer to each other than people are?"""
+"""Whittemore's test of the mean distance between cases."""
 
 from concurrent.futures import Executor
 from functools import partial

@@ -56,7 +56,7 @@ def build_parser() -> argparse.ArgumentParser:
     parser = _Parser(
         prog="geoclust",
         description="Find disease clusters: whether, where, and how sure.",
-        epilog='For example: geoclust scan tracts.gpkg --cases cases --population people --max-radius "20 km" --map map.png',
+        epilog="For example: geoclust scan tracts.gpkg --cases cases --population people --map map.png",
     )
     parser.add_argument("--version", action="version", version=f"geoclust {__version__}")
     subparsers = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)

@@ -41,8 +41,9 @@ def locate(table: pd.DataFrame, x: Any, y: Any, wkt: Any, crs: Any, name: str) -
         wkt = _find(table, _WKT)
         if x is None and wkt is None:
             raise InputError(
-                f"{name} has no columns of coordinates with the usual names, only {', '.join(map(str, table.columns[:12]))}. "
-                "Name them with x= and y=, or wkt=; or join the table to boundaries= by on=."
+                f"{name} has no columns of coordinates with the usual names, only "
+                f"{', '.join(map(str, table.columns[:12]))}. Name them with x= and y=, or wkt=; or join the "
+                "table to boundaries= by on=."
             )
     if wkt is not None:
         wkt = column_named(table, wkt, "wkt")
@@ -66,7 +67,8 @@ def with_crs(gdf: gpd.GeoDataFrame, crs: Any, name: str) -> gpd.GeoDataFrame:
     if crs is not None:
         if gdf.crs is not None and crs is not PLANAR and not gdf.crs.equals(crs, ignore_axis_order=True):
             warn(
-                f"{name} says that its CRS is {gdf.crs.name}. Its coordinates are taken to be in {crs.name}, as crs= says."
+                f"{name} says that its CRS is {gdf.crs.name}. Its coordinates are taken to be in {crs.name}, "
+                "as crs= says."
             )
         gdf.geometry.array.crs = None
         gdf = gdf if crs is PLANAR else gdf.set_crs(crs)
@@ -82,7 +84,8 @@ def with_crs(gdf: gpd.GeoDataFrame, crs: Any, name: str) -> gpd.GeoDataFrame:
     if gdf.crs is None:
         if crs is None and (possible or (np.abs(x).max() <= 90 and np.abs(y).max() <= 180)):
             warn(
-                f"{name} has no CRS, so distances are planar. If its coordinates are longitude and latitude, pass "
+                f"{name} has no CRS, so distances are planar. If its coordinates are longitude and latitude, "
+                "pass "
                 'crs="EPSG:4326"; if not, crs="planar" silences this.'
             )
         return gdf
@@ -110,7 +113,7 @@ def with_crs(gdf: gpd.GeoDataFrame, crs: Any, name: str) -> gpd.GeoDataFrame:
 
 
 def _look_swapped(x: Any, y: Any, crs: pyproj.CRS) -> bool:
-    """Tell whether most points lie where nobody lives, or where the CRS is not used, but would not if swapped."""
+    """Tell whether most points lie where nobody lives or uses the CRS, but would not if swapped."""
     area = crs.area_of_use
     south, north = max(area.south - 5 if area else -90, -60), min(area.north + 5 if area else 90, 80)
     return bool(((y < south) | (y > north)).mean() > 0.5 and ((x >= south) & (x <= north)).mean() > 0.5)

@@ -28,7 +28,8 @@ def join(table: pd.DataFrame, boundaries: gpd.GeoDataFrame, on: Any, unmatched: 
     found = position >= 0
     if (repeated := pd.Series(position).duplicated().to_numpy() & found).any():
         raise InputError(
-            f"The table repeats the identifiers {_some(table[left][repeated])}. Add up, or choose among, their rows first."
+            f"The table repeats the identifiers {_some(table[left][repeated])}. Add up, or choose among, "
+            "their rows first."
         )
     row = np.full(len(boundaries), -1)
     row[position[found]] = np.flatnonzero(found)
@@ -85,11 +86,15 @@ def count_points(
     if not len(point):
         raise InputError("No point lies in any polygon. Check crs=, and that x= and y= are not swapped.")
     outside = np.setdiff1d(np.arange(len(points)), point)
-    problem = f"{_text.count(len(outside), 'point')} outside every polygon or without coordinates: rows {_some(points.index[outside])}."
+    problem = (
+        f"{_text.count(len(outside), 'point')} outside every polygon or without coordinates: rows "
+        f"{_some(points.index[outside])}."
+    )
     _report([problem] * bool(len(outside)), unmatched, "they are left out")
     if (hits > 1).any():
         warn(
-            f"The points in rows {_some(points.index[point[hits > 1]])} touch several polygons. Each is counted in the first."
+            f"The points in rows {_some(points.index[point[hits > 1]])} touch several polygons. Each is "
+            "counted in the first."
         )
     totals = np.bincount(polygon[order][first], cases[point], len(boundaries))
     return _beside(

@@ -51,11 +51,13 @@ def convert(
             table[label] = column.as_text()  # an analysis that uses it refuses the odd ones
             if column.unsure:
                 raise InputError(
-                    f"{name}: column {label!r} has both decimal points and decimal commas. Correct it, or check decimal=."
+                    f"{name}: column {label!r} has both decimal points and decimal commas. Correct it, or "
+                    "check decimal=."
                 )
         elif len(marks) != 1 and column.unsure:
             raise InputError(
-                f"{name}: {column.unsure!r} in column {label!r} may have a decimal mark or a thousands separator. "
+                f"{name}: {column.unsure!r} in column {label!r} may have a decimal mark or a thousands "
+                "separator. "
                 'Pass decimal="." or decimal=",".'
             )
         else:

@@ -52,14 +52,16 @@ def read(
     x, y, wkt : str, optional
         A table's columns of coordinates (x is the longitude), or of WKT. The usual names are found.
     crs : optional
-        What the coordinates are in, such as ``"EPSG:4326"``, or ``"planar"`` for none. Nothing is reprojected.
+        What the coordinates are in, such as ``"EPSG:4326"``, or ``"planar"`` for none. Nothing is
+        reprojected.
     boundaries : path or GeoDataFrame, optional
         Polygons. With `on`, the table is joined to them. Without it, the file's points are counted into
         them, as the column ``cases``.
     boundaries_layer : str, optional
         Where their file has several.
     on : str or (str, str), optional
-        The identifier's column, or the table's and the boundaries'. Leading zeros and letter case are ignored.
+        The identifier's column, or the table's and the boundaries'. Leading zeros and letter case are
+        ignored.
     count : str, optional
         The points' column of cases: ``cases`` if they have one, and otherwise each counts once.
     unmatched : {"raise", "warn"}

@@ -33,7 +33,8 @@ def read_satscan(
     places = _read(coordinates, [1, 2], encoding, signed=True)
     if places.shape[1] > 3:
         raise InputError(
-            f"{coordinates.name} has more than two coordinates, and geoclust's maps are flat. Remove the rest."
+            f"{coordinates.name} has more than two coordinates, and geoclust's maps are flat. Remove the "
+            "rest."
         )
     places = places.drop_duplicates()
     # SaTScan writes the latitude first.
@@ -45,7 +46,8 @@ def read_satscan(
         table["row"] = match(table[0], gdf["id"], coordinates.name)
         if (lost := table[table["row"] < 0]).size:
             raise InputError(
-                f"{path.name}, line {lost.index[0]}: {lost[0].iloc[0]!r} is not in {coordinates.name}. Add it there."
+                f"{path.name}, line {lost.index[0]}: {lost[0].iloc[0]!r} is not in {coordinates.name}. Add "
+                "it there."
             )
         return table
 
@@ -65,14 +67,16 @@ def read_satscan(
         dates = people.groupby("row")[1].transform("nunique")
         if dates.max() > 1:
             warn(
-                f"{population.name} has several dates, whose populations were averaged. SaTScan interpolates them over its study period."
+                f"{population.name} has several dates, whose populations were averaged. SaTScan interpolates "
+                "them over its study period."
             )
         people[2] /= dates
         gdf["population"] = by_place(people, people[2])
         if people.shape[1] > 4:
             gdf["expected"] = _standardise(counts, people, cases.name).reindex(gdf.index, fill_value=0.0)
             warn(
-                f'{population.name} has covariates. To adjust for them as SaTScan does, analyse with expected="expected".'
+                f"{population.name} has covariates. To adjust for them as SaTScan does, analyse with "
+                'expected="expected".'
             )
     return with_crs(gdf, crs, coordinates.name)
 
@@ -106,8 +110,9 @@ def _read(path: Path, numeric: list[int], encoding: str | None, signed: bool = F
     if bad.any():
         line = bad.idxmax()
         raise InputError(
-            f"{path.name}, line {line}: {' '.join(lines[line])!r} is not in SaTScan's format. That has no header, "
-            "the same fields on each line with blanks between them, and plain numbers with a decimal point."
+            f"{path.name}, line {line}: {' '.join(lines[line])!r} is not in SaTScan's format. That has no "
+            "header, the same fields on each line with blanks between them, and plain numbers with a decimal "
+            "point."
         )
     return table
 
@@ -126,7 +131,8 @@ def _standardise(counts: pd.DataFrame, people: pd.DataFrame, name: str) -> pd.Se
     by_stratum = long.groupby(strata)[["cases", "people"]].sum()
     if (lost := by_stratum[(by_stratum["cases"] > 0) & (by_stratum["people"] == 0)]).size:
         raise InputError(
-            f"{name} has cases with the covariates {lost.index[0]!r}, and the population file has no such people."
+            f"{name} has cases with the covariates {lost.index[0]!r}, and the population file has no such "
+            "people."
         )
     rates = (by_stratum["cases"] / by_stratum["people"]).fillna(0)
     return expected_counts(long, population="people", strata=strata, rates=rates, by="row")

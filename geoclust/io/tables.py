@@ -192,8 +192,9 @@ def _finish(
     for j in table.columns[len(names) :]:
         if table[j].notna().any():
             raise InputError(
-                f"{name} has a row with more values than its header has names, such as {table[j].dropna().iloc[0]!r}. "
-                "Put quotes around values that hold the separator, or check sep= and skip_rows=."
+                f"{name} has a row with more values than its header has names, such as "
+                f"{table[j].dropna().iloc[0]!r}. Put quotes around values that hold the separator, or check "
+                "sep= and skip_rows=."
             )
     labels = [label or f"column_{j + 1}" for j, label in enumerate(names)]
     table = table.iloc[:, : len(names)].set_axis(labels, axis=1)

@@ -42,6 +42,7 @@ def _guess(data: bytes, name: str) -> str:
         text = data.decode("cp1252")
         sample = " ".join(text[max(error.start - 10, 0) : error.start + 10].split())
         warn(
-            f"{name} is not UTF-8, and was read as Western Windows text: {sample!r}. If that looks wrong, pass encoding=."
+            f"{name} is not UTF-8, and was read as Western Windows text: {sample!r}. If that looks wrong, "
+            "pass encoding=."
         )
         return text

@@ -32,7 +32,8 @@ def read_vector(path: Path, layer: str | None, encoding: str | None) -> pd.DataF
         listed = path.read_bytes().count(b'"geometry"')
         if listed > len(table):  # GDAL skips a malformed feature
             warn(
-                f"{path.name} seems to list {listed:,} features, but only {len(table):,} are valid GeoJSON. Check it."
+                f"{path.name} seems to list {listed:,} features, but only {len(table):,} are valid GeoJSON. "
+                "Check it."
             )
     if isinstance(table, gpd.GeoDataFrame) and table.geometry.isna().all():
         table = pd.DataFrame(table.drop(columns=table.geometry.name))

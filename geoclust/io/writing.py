@@ -129,7 +129,8 @@ def _write_geojson(layer: gpd.GeoDataFrame, path: Path) -> None:
     table = _finite(writable(layer))
     if table.crs is None and len(table):
         warn(
-            f"The map has no CRS, and programs will take {path.name} for longitude and latitude. Prefer a GeoPackage."
+            f"The map has no CRS, and programs will take {path.name} for longitude and latitude. Prefer a "
+            "GeoPackage."
         )
     (table if table.crs is None else table.to_crs(4326)).to_file(path, driver="GeoJSON", index=False)
 

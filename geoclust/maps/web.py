@@ -16,7 +16,10 @@ from ..region.columns import column_named
 from .classes import NO_DATA
 from .themes import Theme, shown_values
 
-_BOX = "position:absolute;z-index:1000;background:#fffe;padding:6px 10px;border-radius:4px;font:13px/1.5 sans-serif;"
+_BOX = (
+    "position:absolute;z-index:1000;background:#fffe;padding:6px 10px;border-radius:4px;font:13px/1.5 "
+    "sans-serif;"
+)
 
 
 def explore(theme: Theme, tooltip: list[Any] | None, basemap: str | None) -> Any:
@@ -61,7 +64,8 @@ def explore(theme: Theme, tooltip: list[Any] | None, basemap: str | None) -> Any
     ).add_to(page)
     entries = theme.classes.entries(bool((panel.codes < 0).any()))
     rows = [
-        f'<span style="background:{c};border:1px solid #777;padding:0 9px;margin-right:6px"></span> {_safe(text)}'
+        f'<span style="background:{c};border:1px solid #777;padding:0 9px;margin-right:6px"></span> '
+        f"{_safe(text)}"
         for c, text in entries
     ]
     if outlined is not None and len(outlined):

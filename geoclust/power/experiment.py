@@ -117,12 +117,12 @@ class Experiment:
         return p.reshape(len(data.scenarios), data.n_datasets, -1), which.reshape(len(data.scenarios), -1)
 
     def locate(self, data: DataSets, wanted: Bools, run: MonteCarlo) -> Floats:
-        """Return scenarios x data sets x methods x (sensitivity, positive predictive value), where `wanted`."""
+        """Return scenarios x data sets x methods x (sensitivity, ppv), where `wanted`."""
         task = partial(_locate, data, self.evidence, list(self.methods.values()), wanted)
         return np.concatenate(run.map(task, len(data.scenarios) * data.n_batches)).reshape(*wanted.shape, 2)
 
     def selections(self, data: DataSets) -> Floats:
-        """Return methods x cells: how often each is in the most likely cluster or, for WALR, its mean posterior."""
+        """Return methods x cells: the share of most likely clusters or, for WALR, the mean posterior."""
         return (
             sum(self.run.map(partial(_select, data, self.evidence, self.methods), data.n_batches))
             / data.n_datasets

@@ -16,7 +16,9 @@ from ..region.region import Region
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class PlantedCluster:
-    """A place, and its risk. Give one of `geometry`, `labels` and `center`. A dict with these keys will do too.
+    """A place, and its risk.
+
+    Give one of `geometry`, `labels` and `center`. A dict with these keys will do in place of this class.
 
     Parameters
     ----------
@@ -60,7 +62,8 @@ class PlantedCluster:
         sizes = (self.radius is not None) + (self.population is not None)
         if places != 1 or sizes != (self.center is not None) or isinstance(self.labels, str):
             raise InputError(
-                "A planted cluster takes a geometry, a list of labels, or a center with a radius or a population."
+                "A planted cluster takes a geometry, a list of labels, or a center with a radius or a "
+                "population."
             )
         if self.population is not None and not (
             is_number(self.population) and 0 < self.population < math.inf
@@ -84,7 +87,8 @@ def plant(clusters: Any, region: Region, sizes: Floats, bernoulli: bool) -> Scen
         cluster = PlantedCluster(**given) if isinstance(given, Mapping) and given.keys() <= known else given
         if not isinstance(cluster, PlantedCluster):
             raise InputError(
-                f"A cluster must be a PlantedCluster, or a dict with some of the keys {sorted(known)}; got {given!r}."
+                f"A cluster must be a PlantedCluster, or a dict with some of the keys {sorted(known)}; got "
+                f"{given!r}."
             )
         inside = _shares(cluster, region, sizes)
         if not inside @ sizes > 0:

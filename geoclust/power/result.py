@@ -61,7 +61,7 @@ class PowerMapResult(WithCells):
         return _text.Report(f"{self._name}\n\n{table}\n\n{_text.paragraph(self._note)}")
 
     def plot(self, column: Any = None, **options: Any) -> Any:
-        """Draw the methods side by side on one colour scale, and return the figure; or one of them, and its axes.
+        """Draw the methods side by side and return the figure, or draw one and return its axes.
 
         The options are those of `ScanResult.plot`.
 

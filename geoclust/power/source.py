@@ -75,7 +75,7 @@ class Source:
         return self._by_cell(self.by_row(scenario)(rng))
 
     def null_totals(self, totals: Ints) -> Ints:
-        """Return the total on which each data set's null is conditioned: its own, to within half a percent."""
+        """Return the total on which each data set's null is conditioned: its own, within 0.5%."""
         if self.has_baseline:  # that null leaves the total free
             return np.zeros_like(totals)
         rounded = np.round(

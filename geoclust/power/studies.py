@@ -180,8 +180,8 @@ def power_study(
         geometry=list(shapes.values()), index=pd.Index(list(shapes), name="scenario"), crs=region.crs
     )
     note = (
-        "Sensitivity is the share of the planted clusters' people who lie in the most likely cluster, and ppv "
-        "the share of its people who lie in planted ones, on average over the data sets with a detection."
+        "Sensitivity is the share of the planted clusters' people who lie in the most likely cluster, and "
+        "ppv the share of its people who lie in planted ones, on average over the data sets with a detection."
     )
     table = PowerTable(rows)
     table._map = _result(
@@ -270,7 +270,10 @@ def power_map(
     p, _ = experiment.test(experiment.data_sets(planted), experiment.run)
     middle = np.linalg.norm(region.points - region.points.mean(axis=0), axis=1).argmin()
     example = gpd.GeoDataFrame(geometry=[region.dissolve(planted[middle].cells)], crs=region.crs)
-    name = f"Power to detect {'a relative risk' if odds_ratio is None else 'an odds ratio'} of {ratio:g} among {cluster_population:,g}"
+    name = (
+        f"Power to detect {'a relative risk' if odds_ratio is None else 'an odds ratio'} of {ratio:g} among "
+        f"{cluster_population:,g}"
+    )
     note = (
         f"The level is {alpha:g}. Each cell's figure has a Monte Carlo standard error of at most "
         f"{0.5 / n_datasets**0.5:.3f}, besides that of the null distribution, which all cells share."
@@ -336,8 +339,9 @@ def selection_bias(
     nothing = Scenario(np.empty(0, np.intp), np.empty(0), np.empty(0))
     shares = experiment.selections(experiment.data_sets([nothing]))
     note = (
-        f"Each figure is a cell's share of {_text.count(n_datasets, 'data set')} without a cluster in which it lay in the "
-        "most likely one; for walr, its mean posterior. A share s has the standard error √(s (1 - s) / data sets), at most."
+        f"Each figure is a cell's share of {_text.count(n_datasets, 'data set')} without a cluster in which "
+        "it lay in the most likely one; for walr, its mean posterior. A share s has the standard error √(s "
+        "(1 - s) / data sets), at most."
     )
     return _result(
         experiment, gdf, shares, "Selection bias", "Chance of being\nchosen, with\nno cluster", note

@@ -98,8 +98,9 @@ class Algorithm(QgsProcessingAlgorithm):
 
     def shortHelpString(self) -> str:
         return html.escape(_catalogue.purpose(self._analysis)).replace("\n\n", "\n") + (
-            "\nGive the cases, and either the population or the expected cases. The output layer is the input "
-            "with the answers for each feature. The report says what they mean, and which seed repeats the run."
+            "\nGive the cases, and either the population or the expected cases. The output layer is the "
+            "input with the answers for each feature. The report says what they mean, and which seed repeats "
+            "the run."
         )
 
     def initAlgorithm(self, config: Any = None) -> None:

@@ -80,7 +80,8 @@ def what_to_install() -> str:
     wanted += [f"{name}=={found[name]}" for name in ("numpy", "pyproj") if name not in lacking]
     packages = " ".join(f'"{requirement}"' for requirement in wanted)
     return (
-        f"geoclust needs {', '.join(lacking)}. Run this in a terminal (on Windows, the OSGeo4W Shell), then restart "
+        f"geoclust needs {', '.join(lacking)}. Run this in a terminal (on Windows, the OSGeo4W Shell), then "
+        "restart "
         f'QGIS: "{python}" -m pip install{flags} {packages}'
     )
 

@@ -24,7 +24,10 @@ from ..windows.options import Ellipses, Flexible
 from .features import Rows
 
 _DEFAULT = "default"
-_MAIN = "cases population expected covariates method kind values direction max_radius scale n_simulations rng missing"
+_MAIN = (
+    "cases population expected covariates method kind values direction max_radius scale n_simulations rng "
+    "missing"
+)
 _WINDOWS: dict[str, tuple[Option, Any]] = {
     "windows": (Option("choice", "Shape of the windows", ("circles", "ellipses", "flexible")), "circles"),
     "penalty": (Option("number", "Penalty on long ellipses"), 0.5),

@@ -119,7 +119,8 @@ def _observed(region: Region) -> Floats:
         )
     if observed.sum() > MOST_CASES:
         raise InputError(
-            f"{name} adds up to {observed.sum():.3g}, and the limit is {MOST_CASES:,}. Check that it counts cases."
+            f"{name} adds up to {observed.sum():.3g}, and the limit is {MOST_CASES:,}. Check that it counts "
+            "cases."
         )
     return observed
 

@@ -62,7 +62,8 @@ def read_weights(region: Region, weights: Any) -> Any:
     )
     if len(labels) > (position >= 0).sum():
         warn(
-            "weights has labels that the map lacks. Their links are left out: check that the index is the same."
+            "weights has labels that the map lacks. Their links are left out: check that the index is the "
+            "same."
         )
     row_of = np.full(len(labels) + 1, -1)
     row_of[position[region.rows]] = np.arange(n)

@@ -75,8 +75,9 @@ def scan(
     windows : Ellipses, Flexible, Zones, or list of collections of index labels, optional
         The family of windows; circles by default.
     prior : "area", "uniform", column name, Series or array, optional
-        How likely each cell is to be a cluster's centre: by default as its area for circles, and else equally.
-        It bears on `prior`, `posterior` and `post_rr`, and on the statistics of ``"walr"`` and ``"walrs"``.
+        How likely each cell is to be a cluster's centre: by default as its area for circles, and else
+        equally. It bears on `prior`, `posterior` and `post_rr`, and on the statistics of ``"walr"`` and
+        ``"walrs"``.
     centers : column name or GeoSeries, optional
         Points to use in place of the polygons' centroids, such as population-weighted ones.
     boundary : polygon, GeoSeries or GeoDataFrame, optional

@@ -91,7 +91,8 @@ class Study:
         """Refuse windows that depend on the data."""
         if self.family.restriction is not None:
             raise InputError(
-                f"Restricted windows depend on the data, so they have no fixed prior or overlap, which {what} "
+                "Restricted windows depend on the data, so they have no fixed prior or overlap, which "
+                f"{what} "
                 'needs. Leave out the alpha of Flexible(), or scan with method="kulldorff".'
             )
 

@@ -50,7 +50,10 @@ class Family(ABC):
         """Say how many windows there are, and how large they may be."""
         limits, metres = f"{self.max_population * 100:g}% of the {whole}", self.region.space.metres
         if self.max_radius < np.inf:
-            limits = f"a radius of {_text.distance(self.max_radius * (metres or 1), metres is not None)} and {limits}"
+            limits = (
+                f"a radius of {_text.distance(self.max_radius * (metres or 1), metres is not None)} and "
+                f"{limits}"
+            )
         return f"{_text.count(n_windows, self.noun)}, up to {limits}."
 
     def _centre_weights(self) -> Floats:

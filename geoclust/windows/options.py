@@ -63,7 +63,8 @@ class Ellipses:
             or not all(is_number(s) and 1 <= s <= 1000 for s in ratios)
         ):
             raise InputError(
-                f"shapes must list distinct ratios of the long axis to the short, 1 or more; got {self.shapes!r}."
+                "shapes must list distinct ratios of the long axis to the short, 1 or more; got "
+                f"{self.shapes!r}."
             )
         counts = [int(3 * s) for s in ratios] if self.angles is None else np.ravel(self.angles).tolist()
         counts = counts * len(ratios) if is_number(self.angles) else counts
@@ -157,7 +158,8 @@ class Zones:
             isinstance(self.zones, pd.DataFrame) or not pd.api.types.is_list_like(self.zones)
         ):
             raise InputError(
-                f"windows must be Ellipses(), Flexible(), Zones() or a list of lists of index labels; got {self.zones!r}."
+                "windows must be Ellipses(), Flexible(), Zones() or a list of lists of index labels; got "
+                f"{self.zones!r}."
             )
         zones = {}
         for name, zone in enumerate(self.zones) if named is None else named.items():
@@ -182,7 +184,8 @@ class Zones:
             np.isfinite(weights).all() and weights.min() >= 0 < weights.max()
         ):
             raise InputError(
-                f"weights must give each of the {len(self.zones)} zones a number, none negative and not all 0."
+                f"weights must give each of the {len(self.zones)} zones a number, none negative and not all "
+                "0."
             )
         return weights
 
@@ -206,7 +209,8 @@ def read_family(
         links = csr_matrix((np.ones(rows.nnz), (region.cell[rows.row], region.cell[rows.col])), shape=(n, n))
         if not rows.nnz:
             raise InputError(
-                "No two cells are neighbours. Pass Flexible(weights=...), such as libpysal's Graph.build_knn()."
+                "No two cells are neighbours. Pass Flexible(weights=...), such as libpysal's "
+                "Graph.build_knn()."
             )
         return FlexibleFamily(*common, int(windows.k), windows.alpha, links + links.T)
 
@@ -223,6 +227,7 @@ def read_family(
         raise InputError("Every row of every zone was left out for missing values. Fill them in.")
     if len(kept) < len(cells):
         warn(
-            f"Left out, as all their rows have missing values: the zones {[n for n, c in zip(names, cells, strict=True) if not len(c)][:5]}."
+            "Left out, as all their rows have missing values: the zones "
+            f"{[n for n, c in zip(names, cells, strict=True) if not len(c)][:5]}."
         )
     return ZoneFamily(*common, [cells[i] for i in kept], [names[i] for i in kept], zones._weights()[kept])

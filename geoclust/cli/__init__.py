@@ -37,7 +37,8 @@ def _say(message: str) -> None:
     """Print one line, with the library's arguments spelt as flags."""
     message = re.sub(r"\brescale=False", "--no-rescale", " ".join(message.split()))
     message = re.sub(r"\bheterogeneity=True", "--heterogeneity", message)
-    message = re.sub(r"(?<![\w'\"-])([a-z_]+)=(\S?)", _as_flag, message)
+    message = message.replace("population= or controls=", "population_file= or controls=")
+    message = re.sub(r"(?<![\w'\"-])(?<!\w\()([a-z_]+)=(\S?)", _as_flag, message)
     print(f"geoclust: {message}", file=sys.stderr)
 
 

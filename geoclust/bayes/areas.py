@@ -28,7 +28,8 @@ def find_areas(draws: Draws, weights: Floats, units: Units) -> list[Area]:
 
     An area is the cells that lie in at least half of those clusters, and in no earlier area.
     """
-    n_units, areas = len(units.cell), []
+    n_units = len(units.cell)
+    areas: list[Area] = []
     weight = np.broadcast_to(weights[:, None], draws.window.shape)
     left, free = (draws.window >= 0) & (weight > 0), np.ones(n_units, dtype=bool)
 

@@ -56,7 +56,9 @@ class Chain:
         n_slots = sum(np.flatnonzero(row)[-1] for row in counts) + 1
         pools = np.repeat(np.arange(len(counts)), [rng.choice(len(row), p=row / row.sum()) for row in counts])
         window, theta = np.full(n_slots, -1), np.zeros(n_slots)
-        window[: len(pools)] = [sampler.propose(self.candidates, rng, pool, pool + 1) for pool in pools]
+        window[: len(pools)] = [
+            sampler.propose(self.candidates, rng, pool, pool + 1) for pool in pools.tolist()
+        ]
         theta[: len(pools)] = rng.normal(0, min(np.sqrt(self.target.risk_variance), 0.5), len(pools))
         spread = 10 ** rng.uniform(-1.3, -0.3) * self.target.heterogeneity
         return State(

@@ -25,9 +25,8 @@ def bulk_ess(values: Floats) -> float:
 
 def tail_ess(values: Floats) -> float:
     """Return the smaller of the effective sample sizes for the 5% and 95% quantiles."""
-    return float(
-        np.fmin(*(_ess(_split(values <= q).astype(float)) for q in np.quantile(values, [0.05, 0.95])))
-    )
+    sizes = [_ess(_split(values <= q).astype(float)) for q in np.quantile(values, [0.05, 0.95])]
+    return float(np.fmin.reduce(sizes))
 
 
 def _split(values: Floats) -> Floats:

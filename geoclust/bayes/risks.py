@@ -12,7 +12,7 @@ from .units import Units
 def memberships(draws: Draws, weights: Floats, n_units: int) -> dict[str, Floats]:
     """Average the clusters' part of the risk over the draws."""
     high, low, excess, log_risk = np.zeros((4, n_units))
-    for draw in np.flatnonzero(weights):
+    for draw in np.flatnonzero(weights).tolist():
         units = draws.add_effects(draw, log_risk)
         values = log_risk[units]
         # A unit that is listed twice is still added to once.

@@ -74,7 +74,7 @@ class Units:
         given = np.column_stack([np.ones(len(table)), table[:, 1:]])
 
         weighted = given * np.sqrt(expected / expected.sum())[:, None]
-        triangle = np.linalg.qr(np.vstack([weighted, np.zeros((len(names), len(names) + 1))]), mode="r")
+        triangle: Any = np.linalg.qr(np.vstack([weighted, np.zeros((len(names), len(names) + 1))]), mode="r")
         triangle *= np.where(np.diag(triangle) < 0, -1, 1)[:, None]
         for j, name in enumerate(names, start=1):
             if triangle[j, j] <= max(1e-5 * np.linalg.norm(triangle[1:, j]), 1e-12 * abs(triangle[0, j])):

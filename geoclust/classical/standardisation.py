@@ -65,7 +65,7 @@ def expected_counts(
     usable = ~np.isnan(people).any(axis=1)
     if strata is None:
         labels = [name if isinstance(name, str | int | tuple) else None for name in names]
-        stratum = np.broadcast_to(np.arange(len(names)), people.shape)
+        stratum: Ints = np.broadcast_to(np.arange(len(names)), people.shape)
     else:
         codes, labels = _groups(gdf, strata, "strata", missing)
         stratum, usable = codes[:, None], usable & (codes >= 0)

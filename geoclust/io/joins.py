@@ -10,7 +10,7 @@ import pandas as pd
 import shapely
 
 from .. import _text
-from .._arrays import Ints
+from .._arrays import Floats, Ints
 from .._checks import InputError, folded, warn
 from ..region.columns import column_named, read_numbers
 from ..region.output import unused_name
@@ -70,7 +70,7 @@ def count_points(
         )
     if count is None and any(folded(name) == "cases" for name in points.columns):
         count = "cases"
-    cases = np.ones(len(points))
+    cases: Floats = np.ones(len(points))
     if count is not None:
         column = read_numbers(points, count, "count")
         column.reject(

@@ -26,7 +26,7 @@ def read(
     y: str | None = None,
     wkt: str | None = None,
     crs: Any = None,
-    boundaries: File | gpd.GeoDataFrame | None = None,
+    boundaries: Any = None,
     boundaries_layer: str | None = None,
     on: str | Sequence[str] | None = None,
     count: str | None = None,

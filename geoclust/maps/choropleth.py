@@ -60,7 +60,8 @@ class Canvas:
         if len(self._dots):
             order = np.argsort(codes[self._dots], kind="stable")  # the highest class on top
             options = {"edgecolor": "#444444", "linewidth": 0.2, **style}
-            ax.scatter(*self._dot_xy[order].T, s=size, c=colours[self._dots][order].tolist(), **options)
+            x, y = self._dot_xy[order].T
+            ax.scatter(x, y, s=size, c=colours[self._dots][order].tolist(), **options)
         ax.autoscale_view()
         ax.set_aspect(self._aspect)
         ax.set_axis_off()

@@ -50,7 +50,7 @@ def explore(theme: Theme, tooltip: list[Any] | None, basemap: str | None) -> Any
         return shapes if middle is None else dateline.unwrap(shapes, np.full(len(shapes), middle), 360)
 
     page = folium.Map(
-        tiles=crs and basemap,
+        tiles=basemap if crs else None,
         crs="EPSG3857" if crs else "Simple",
         control_scale=bool(crs),
         zoomSnap=0.25,
@@ -84,9 +84,10 @@ def explore(theme: Theme, tooltip: list[Any] | None, basemap: str | None) -> Any
     west_edge, south_edge, east_edge, north_edge = shapely.total_bounds(shapes).tolist()
     page.fit_bounds([[south_edge, west_edge], [north_edge, east_edge]])
     legend = "<br>".join([f"<b>{_safe(result._title())}</b>", _safe(theme.classes.title), *rows])
-    page.get_root().html.add_child(
+    root: Any = page.get_root()
+    root.html.add_child(
         folium.Element(f'<div style="{_BOX}right:10px;bottom:25px;max-width:240px">{legend}</div>')
-    )  # type: ignore[attr-defined]
+    )
     return page
 
 

@@ -82,9 +82,8 @@ class Experiment:
                 'The simulated data have no overdispersion for null="negative_binomial" to fit. Leave it out.'
             )
         columns = {name: arguments[name] for name in ("population", "expected", "baseline")}
-        study = Study.read(
-            arguments["gdf"], columns, rescale=True, **{name: arguments.get(name) for name in _SCAN.split()}
-        )
+        options: dict[str, Any] = {name: arguments.get(name) for name in _SCAN.split()}
+        study = Study.read(arguments["gdf"], columns, rescale=True, **options)
         source = Source.read(study.region.cell, study.counts, arguments)
         settings = record({name: value for name, value in arguments.items() if name not in ("gdf", *_RUN)})
         settings |= {"methods": names, "seed": run.seed}
@@ -123,10 +122,8 @@ class Experiment:
 
     def selections(self, data: DataSets) -> Floats:
         """Return methods x cells: the share of most likely clusters or, for WALR, the mean posterior."""
-        return (
-            sum(self.run.map(partial(_select, data, self.evidence, self.methods), data.n_batches))
-            / data.n_datasets
-        )  # type: ignore[return-value]
+        sums = self.run.map(partial(_select, data, self.evidence, self.methods), data.n_batches)
+        return np.sum(sums, axis=0) / data.n_datasets
 
 
 def _score(data: DataSets, statistics: Statistics, number: int) -> Floats:

@@ -36,7 +36,8 @@ class Plugin:
 
     def __init__(self, iface: Any) -> None:
         """Keep QGIS's window, which is None in qgis_process."""
-        self._iface, self._provider = iface, None
+        self._iface = iface
+        self._provider: Any = None
 
     def initProcessing(self) -> None:
         if self._provider is not None:

@@ -94,7 +94,7 @@ def add_to_project(
     if field not in table or not values[drawn].equals(table[field][drawn]):  # a rate, or rows that are pooled
         field = field if field not in table else unused_name("shown", "_", {c.lower() for c in table})
         table[field] = values
-    layers = [_memory_layer(name, table, np.where(drawn, shown.shapes[shown.groups], None), result)]
+    layers = [_memory_layer(name, table, np.append(shown.shapes, [None])[shown.groups], result)]
     style_cells(layers[0], field, shown.classes, bool((panel.codes < 0).any()))
 
     title, outlines, meaning, n_clusters = outlines_of(result)

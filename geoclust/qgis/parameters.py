@@ -95,7 +95,8 @@ def read(
     algorithm: Any, parameters: dict[str, Any], context: Any, crs: Any
 ) -> tuple[dict[str, Any], list[str]]:
     """Return the library's arguments, and the fields that they name."""
-    arguments, fields = {}, []
+    arguments: dict[str, Any] = {}
+    fields: list[str] = []
     for argument, (option, _) in _options(algorithm.name()).items():
         where, kind = (parameters, _key(argument), context), option.kind
         if kind != "places" and not algorithm.parameterAsString(*where) and not parameters.get(where[1]):

@@ -73,7 +73,7 @@ def cells_at(region: Region, place: Any, argument: str) -> Ints:
         return np.unique(region.cell[touched])
     distances = distances_from(region, shape, argument)
     require_near(region, distances, argument)
-    return distances.argmin(keepdims=True)
+    return np.array([distances.argmin()])
 
 
 def require_near(region: Region, distances: Floats, argument: str) -> None:

@@ -56,7 +56,7 @@ class FlexibleFamily(Family):
         """Return the windows of eligible cells on each map, with the map that each chain is for."""
         near, _, allowed = self._neighbourhoods
         maps, centres = np.nonzero(eligible & (allowed & 1).astype(bool))
-        found = []
+        found: list[tuple[Ints, Block]] = []
         for start in range(0, len(maps), 2000):
             lane, centre = maps[start : start + 2000], centres[start : start + 2000]
             masks = allowed[centre] & _mask(eligible[lane[:, None], near[centre]])

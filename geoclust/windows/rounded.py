@@ -64,7 +64,7 @@ class Circles(Family):
                 for shape, (centres, widths) in enumerate(todo)
                 for group in _groups(centres, widths, BLOCK_SIZE * (16 if streamed else 1))
             ]
-            results = in_threads(lambda task: task(), first + tasks, workers)
+            results: list[Any] = in_threads(lambda task: task(), first + tasks, workers)
             if first:
                 first, centre_weights = [], results.pop(0)
             grown += [part for part, _, _ in results if part is not None]

@@ -8,12 +8,16 @@ import geopandas as gpd
 import pandas as pd
 
 from .bayes.api import cluster_model
+from .classical.autocorrelation import geary_test, moran_test
 from .classical.besag_newell import besag_newell
 from .classical.gam import openshaw_gam
-from .classical.heterogeneity import chi_square_test
+from .classical.heterogeneity import chi_square_test, potthoff_whittinghill_test
+from .classical.one_sided import one_sided_tango_test
+from .classical.overdispersion import overdispersion_test
 from .classical.smoothing import empirical_bayes, probability_map
 from .classical.stone import stone_test
 from .classical.tango import tango_test
+from .classical.whittemore import whittemore_test
 from .power.studies import power_map, selection_bias
 from .scanning.api import compare_scans, scan
 
@@ -49,10 +53,16 @@ class Accessor:
     cluster_model = _returning_cells(cluster_model)
     compare_scans = _returning_cells(compare_scans)
     empirical_bayes = _returning_cells(empirical_bayes)
+    geary_test = _returning_cells(geary_test)
+    moran_test = _returning_cells(moran_test)
+    one_sided_tango_test = _returning_cells(one_sided_tango_test)
     openshaw_gam = _returning_cells(openshaw_gam)
+    overdispersion_test = _returning_cells(overdispersion_test)
+    potthoff_whittinghill_test = _returning_cells(potthoff_whittinghill_test)
     power_map = _returning_cells(power_map)
     probability_map = _returning_cells(probability_map)
     scan = _returning_cells(scan)
     selection_bias = _returning_cells(selection_bias)
     stone_test = _returning_cells(stone_test)
     tango_test = _returning_cells(tango_test)
+    whittemore_test = _returning_cells(whittemore_test)

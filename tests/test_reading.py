@@ -301,6 +301,9 @@ def test_satscan_files_give_satscans_answer(tmp_path):
     assert gc.scan(gdf, "cases", population="population", n_simulations=0).statistic == pytest.approx(
         15.757765
     )
+    areas = gc.read(tmp_path / "nc.cas", boundaries=table[["fips", "geometry"]], on=("id", "fips"))
+    assert areas.geometry.equals(table.geometry)
+    assert areas["cases"].tolist() == table["cases"].tolist()
     gdf = gc.read(tmp_path / "nc.cas", controls=tmp_path / "nc.con")
     assert gc.scan(gdf, "cases", population="population", model="bernoulli").statistic == pytest.approx(
         15.789455

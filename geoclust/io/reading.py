@@ -94,7 +94,12 @@ def read(
     if isinstance(path, pd.DataFrame):
         name, table = "The table", path.copy()
     elif any(others) or _existing(path).suffix.lower() == ".cas":
-        return read_satscan(_existing(path), others[0], others[1], others[2], crs, encoding)
+        name, table = (
+            Path(path).name,
+            read_satscan(_existing(path), others[0], others[1], others[2], crs, encoding),
+        )
+        if boundaries is None:
+            return table
     else:
         keys = [] if on is None else [on] if isinstance(on, str) else list(on)[:1]
         name, table = (

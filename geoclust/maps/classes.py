@@ -34,6 +34,7 @@ _TITLES = {
     "prob_low": "Probability of lying\nin a low cluster",
     "cluster_rr": "Relative risk\ndue to clusters",
     "residual": "Pearson residual",
+    "cum_smr": "Observed / expected\nwithin this distance",
     "eb_rr": "Smoothed relative risk",
     "rr_low": "Relative risk:\nlower 95% limit",
     "rr_high": "Relative risk:\nupper 95% limit",

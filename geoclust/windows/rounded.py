@@ -171,8 +171,12 @@ class EllipseFamily(Circles):
 def _groups(centres: Ints, widths: Ints, block_size: int) -> list[Ints]:
     """Split the centres into blocks of similar width. Within a block, near cells stay together."""
     classes = (np.log(widths[centres]) / math.log(1.25)).astype(int)
-    groups = []
+    groups, members = [], centres[:0]
     for value in np.unique(classes):
-        members = centres[classes == value]
-        groups += np.array_split(members, min(math.ceil(widths[members].sum() / block_size), len(members)))
+        members = np.concatenate([members, centres[classes == value]])
+        # A small class joins the next one: a little padding costs less than a further block.
+        if len(members) * widths[members].max() >= block_size / 4 or value == classes.max():
+            n_groups = math.ceil(widths[members].sum() / block_size)
+            groups += np.array_split(members, min(n_groups, len(members)))
+            members = centres[:0]
     return groups

@@ -9,6 +9,7 @@ from ..formulas import LARGEST_EXPONENT, TINY, qualifies
 from ..layout import BASELINE, BERNOULLI, LANES, Chains, Model
 from .elementary import exp, log
 from .jit import helper, kernel
+from .vectors import look_up
 
 _OVERFLOW = 1e300  # stands for a ratio that is too large: unlike infinity, a weight of 0 cancels it
 
@@ -67,9 +68,10 @@ def add_weighted_ratios(
                     for lane in range(LANES):
                         values[lane] = min(max(observed[lane], low), high) - low
                     for lane in range(LANES):
-                        ratios[lane] = table[np.uint32(values[lane])]
+                        ratios[lane] = look_up(table, values[lane])
                 else:
-                    ratios, table = table, ratios
+                    for lane in range(LANES):
+                        ratios[lane] = table[lane]
             cell = order[j]
             for k in range(len(weights)):
                 weight = weights[k, i, j]
@@ -108,7 +110,7 @@ def _ratios(
     elif len(entropies):  # what the table leaves is a straight line in the count
         slope, intercept = math.log(inside / outside), totals[0] * math.log(outside)
         for lane in range(n):
-            out[lane] = entropies[np.uint32(counts[lane])]
+            out[lane] = look_up(entropies, counts[lane])
     else:
         for lane in range(n):
             a, b = counts[lane], totals[lane] - counts[lane]

@@ -21,8 +21,8 @@ def kernel(function: Callable[..., Any], **changes: Any) -> Callable[..., Any]:
 
 
 def helper(function: Callable[..., Any]) -> Callable[..., Any]:
-    """Let kernels call a function, at no cost."""
-    return register_jitable(forceinline=True, **_OPTIONS)(function)
+    """Let kernels call a function at no cost. It counts no references, so it cannot make an array."""
+    return register_jitable(forceinline=True, _nrt=False, **_OPTIONS)(function)
 
 
 for _shared in (

@@ -8,6 +8,7 @@ import math
 from typing import Any
 
 import numpy as np
+from numba.extending import register_jitable
 
 from ..._arrays import Floats, Ints
 from ..bounds import fewest, reach, safe_spread, variance
@@ -44,7 +45,7 @@ def _surprise(llr: float) -> float:
     return llr + 0.5 * math.log(math.pi * llr) - math.log(1 - x * (1 - 3 * x * (1 - 5 * x)))
 
 
-@helper
+@register_jitable
 def _aligned(n_rows: int, dtype: Any, itemsize: int) -> Any:
     memory = np.empty(n_rows * LANES + 64, dtype)
     start = -np.intp(memory.ctypes.data) % 64 // itemsize

@@ -122,6 +122,17 @@ def lowest_bit(_: Any, word: Any) -> Any:
     return word(word), lambda context, builder, signature, args: builder.cttz(args[0], ir.IntType(1)(0))
 
 
+@intrinsic
+def look_up(_: Any, table: Any, index: Any) -> Any:
+    """Return table[index], as a load of its own. The compiler would gather, which many processors do slowly."""
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        data = context.make_array(table)(context, builder, args[0]).data
+        return builder.load_atomic(builder.gep(data, [args[1]]), "unordered", 8)
+
+    return types.float64(table, types.intp), generate
+
+
 def _any(comparison: str) -> Any:
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         vector, limit = args

@@ -8,6 +8,7 @@ from .layout import BASELINE, BERNOULLI, Model
 
 TINY = 1e-100  # keeps a division finite in windows that do not count
 LARGEST_EXPONENT = 600.0  # sums of exp(LLR) are safe in double precision up to here
+STRIDE = 16  # a ratio is worked out from that of so many cases fewer
 
 
 def expected_cases(size: Any, offset: Any, total: Any, model: Model) -> Any:
@@ -59,10 +60,12 @@ def random_word(counter: Any) -> Any:
 def entropy_table(totals: Any) -> Any:
     """Tabulate O ln(O / T) + (T - O) ln((T - O) / T), the part of the LLR that all windows share.
 
-    The table is empty where the replicates differ in their total T, or where it would be huge.
+    A second row has the exponential of its rise over STRIDE counts. The table is empty where the replicates
+    differ in their total T, or where it would be huge.
     """
     if np.ptp(totals) > 0 or totals[0] > 2**20:
-        return np.empty(0)
+        return np.empty((2, 0))
     counts = np.arange(totals[0] + 1)
     terms = counts * np.log(np.maximum(counts, 1) / max(totals[0], 1))
-    return terms + terms[::-1]
+    entropy = terms + terms[::-1]
+    return np.array([entropy, np.exp(entropy.take(np.arange(len(counts)) + STRIDE, mode="clip") - entropy)])

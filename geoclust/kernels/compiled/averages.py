@@ -1,12 +1,13 @@
 """Weighted sums of likelihood ratios in each replicate. These need the score of every window."""
 
 import math
+from typing import Any
 
 import numpy as np
 
 from ..._arrays import Floats, Ints
-from ..formulas import LARGEST_EXPONENT, TINY, qualifies
-from ..layout import BASELINE, BERNOULLI, LANES, Chains, Model
+from ..formulas import LARGEST_EXPONENT, STRIDE, TINY, qualifies
+from ..layout import BASELINE, BERNOULLI, LANES, POISSON, Chains, Model
 from .elementary import exp, log
 from .jit import helper, kernel
 from .vectors import look_up
@@ -33,8 +34,9 @@ def add_weighted_ratios(
         per_control[lane] = 1 / max(model.size - totals[lane], TINY)
         alike &= totals[lane] == totals[0] and shift[lane] == shift[0]
     observed, values = np.empty(LANES, np.int32), np.empty(LANES, np.int32)
-    ratios, table, tails = np.empty(LANES), np.empty(LANES), np.empty((len(weights), LANES))
-    shared = (totals, per_case, per_control, entropies, shift)
+    ratios, table, tails = np.empty(LANES), np.empty(8 * LANES), np.empty((len(weights), LANES))
+    shared = (totals, per_case, per_control, entropies[0], shift)
+    steady = alike and model.kind == POISSON and entropies.size > 0 and chains.scale == 1 and shift[0] == 0
 
     for i in range(len(chains.order)):
         order, offsets = chains.order[i], chains.offset[i % len(chains.offset)]
@@ -50,28 +52,22 @@ def add_weighted_ratios(
         # Backwards, so that `tails` always sums the windows that hold the current cell
         for j in range(chains.lengths[i] - 1, -1, -1):
             if chains.ends[i, j]:
-                size, offset, low, high = chains.size[i, j], offsets[j], observed[0], observed[0]
-                for lane in range(LANES):
-                    low, high = min(low, observed[lane]), max(high, observed[lane])
-                # All counts on a side that is not looked for have the ratio 1, so one of them will do.
-                expected = np.int32(offset + size / model.size * totals[0])
-                low, high = (
-                    low if model.low else max(low, min(expected - 1, high)),
-                    high if model.high else min(high, max(expected + 2, low)),
-                )
-                tabulate = alike and high - low < LANES - 16
-                n = ((high - low) | 15) + 1 if tabulate else LANES
-                for lane in range(n):
-                    values[lane] = min(low + lane, high) if tabulate else observed[lane]
-                _ratios(values, n, size, offset, chains.scale, model, shared, table)
-                if tabulate:
+                size, offset = chains.size[i, j], offsets[j]
+                low, high = _range(observed, offset + size / model.size * totals[0], model)
+                tabulated = steady and _tabulate(low, high, size, totals[0], model, entropies, table)
+                if not tabulated and alike and high - low < LANES // 2:
+                    n = ((high - low) | 15) + 1
+                    for lane in range(n):
+                        values[lane] = min(low + lane, high)
+                    _ratios(values, n, size, offset, chains.scale, model, shared, table)
+                    tabulated = True
+                if tabulated:
                     for lane in range(LANES):
                         values[lane] = min(max(observed[lane], low), high) - low
                     for lane in range(LANES):
                         ratios[lane] = look_up(table, values[lane])
                 else:
-                    for lane in range(LANES):
-                        ratios[lane] = table[lane]
+                    _ratios(observed, LANES, size, offset, chains.scale, model, shared, ratios)
             cell = order[j]
             for k in range(len(weights)):
                 weight = weights[k, i, j]
@@ -85,6 +81,47 @@ def add_weighted_ratios(
             for lane in range(LANES):
                 # No sum of ratios in range comes near this.
                 sums[k, -1, lane] += np.inf if tails[k, lane] > 1e270 else tails[k, lane]
+
+
+@helper
+def _range(counts: Ints, expected: float, model: Model) -> tuple[Any, Any]:
+    """Return the least and the largest count. Of those on a side that is not looked for, one will do."""
+    low = high = counts[0]
+    for lane in range(LANES):
+        low, high = min(low, counts[lane]), max(high, counts[lane])
+    middle = np.int32(expected)
+    return (
+        np.int32(low if model.low else max(low, min(middle - 1, high))),
+        np.int32(high if model.high else min(high, max(middle + 2, low))),
+    )
+
+
+@helper
+def _tabulate(
+    low: int, high: int, size: float, total: float, model: Model, entropies: Floats, out: Floats
+) -> bool:
+    """Write the Poisson LR of each count from `low` to `high` with few exponentials, if that is safe."""
+    rest, n, entropy, steps = model.size - size, high - low + 1, entropies[0, low:], entropies[1, low:]
+    if n > len(out) or not 1e-12 * rest < size < 1e12 * rest:
+        return False
+    slope = math.log(rest / size)
+    start = total * math.log(model.size / rest) + slope * low
+    if max(entropy[0], entropy[n - 1] + slope * (n - 1)) + start > LARGEST_EXPONENT:  # the LLR is convex
+        return False
+    for k in range(min(n, STRIDE)):
+        out[k] = exp(entropy[k] + slope * k + start)
+    factor = exp(STRIDE * slope)
+    for k in range(n - STRIDE):
+        out[k + STRIDE] = out[k] * (steps[k] * factor)
+
+    # The counts that do not qualify lie together, around the expected count.
+    expected = size / model.size * total
+    for direction in (-1, 1):
+        count = min(max(int(expected) + (direction > 0), low), high)
+        while low <= count <= high and not qualifies(float(count), expected, size, model):
+            out[count - low] = 1.0
+            count += direction
+    return True
 
 
 @helper

@@ -124,7 +124,7 @@ def lowest_bit(_: Any, word: Any) -> Any:
 
 @intrinsic
 def look_up(_: Any, table: Any, index: Any) -> Any:
-    """Return table[index], as a load of its own. The compiler would gather, which many processors do slowly."""
+    """Return table[index], as a load of its own. The compiler would gather, which is often slower."""
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         data = context.make_array(table)(context, builder, args[0]).data

@@ -16,6 +16,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         sys.stdout.reconfigure(errors="replace")
     with warnings.catch_warnings():
         warnings.simplefilter("default", UserWarning)
+        warnings.simplefilter("ignore", DeprecationWarning)  # among the dependencies: not the user's concern
         warnings.showwarning = _show_warning
         try:
             options = build_parser().parse_args(arguments)

@@ -327,3 +327,22 @@ def test_satscan_latitudes_covariates_and_faults(tmp_path):
     ]:
         with pytest.raises(gc.InputError, match=message):
             gc.read(saved(tmp_path, content, "s.cas"), crs=4326)
+
+
+def test_error_cells_and_a_sheet_of_notes(tmp_path):
+    pytest.importorskip("openpyxl")
+    with pd.ExcelWriter(tmp_path / "book.xlsx") as book:
+        pd.DataFrame({"Read me": ["From the registry"]}).to_excel(book, sheet_name="Notes", index=False)
+        CLEAN.to_excel(book, sheet_name="Towns", index=False)
+        book.sheets["Towns"]["E3"] = "#DIV/0!"
+    gdf = gc.read(tmp_path / "book.xlsx")
+    with pytest.raises(gc.InputError, match="'cases' is missing or not a number in row 1"):
+        gc.scan(gdf, "cases", population="population")
+    assert gc.scan(gdf, "cases", population="population", missing="drop").cells["observed"].sum() == 22
+
+
+def test_a_geojson_feature_that_gdal_skips(tmp_path, towns):
+    with pytest.warns(UserWarning, match="4 features, but only 3"):
+        gc.read(
+            saved(tmp_path, towns.to_json(drop_id=True).replace('"Feature"', '"Feature."', 1), "a.geojson")
+        )

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from .._arrays import Floats
-from ..region.output import count_columns, on_input_rows, with_columns
+from ..region.output import count_columns, with_row_values
 from ..scanning.study import Study
 from . import diagnostics
 from .areas import Area
@@ -47,9 +47,7 @@ class Fit:
         columns = count_columns(self.study.counts) | {
             name: v[self.units.of_row] for name, v in by_unit.items()
         }
-        return with_columns(
-            self.gdf, {name: on_input_rows(self.study.region, v) for name, v in columns.items()}
-        )
+        return with_row_values(self.gdf, self.study.region, columns)
 
     def clusters(self, areas: list[Area]) -> gpd.GeoDataFrame:
         """Describe and outline the areas."""

@@ -11,7 +11,7 @@ from .._arrays import Floats, Ints
 from .._checks import InputError, check_choice, check_flag
 from .._settings import record
 from ..region.counts import Counts, poisson_counts
-from ..region.output import count_columns, on_input_rows, with_columns
+from ..region.output import count_columns, with_row_values
 from ..region.reading import read_region
 from ..region.region import Region
 from ..simulation import nulls
@@ -117,9 +117,4 @@ class Data:
 
     def cells(self, **columns: Any) -> gpd.GeoDataFrame:
         """Return the input with its counts, and further `columns` for the region's rows."""
-        fills = {"cluster": 0, "label": "no data"}
-        columns = count_columns(self.counts) | columns
-        on_input = {
-            name: on_input_rows(self.region, v, fills.get(name, np.nan)) for name, v in columns.items()
-        }
-        return with_columns(self.gdf, on_input)
+        return with_row_values(self.gdf, self.region, count_columns(self.counts) | columns)

@@ -211,14 +211,14 @@ def _background(data: Data, direction: str, background: Any) -> tuple[Floats, fl
     check_choice("direction", direction, ["low", "high"])
     size = data.counts.size[data.rows]
     rates = np.sort(data.observed / size)
+    overall = data.counts.total / size.sum()
     if background is None:
         background = rates[len(rates) // 10 : len(rates) - len(rates) // 10].mean()
         if background == 0:
             raise InputError(
                 "So few cells have cases that the trimmed mean of their rates is 0. Pass background=, such "
-                f"as the overall rate, {data.counts.total / size.sum():.3g}."
+                f"as the overall rate, {overall:.3g}."
             )
-    overall = data.counts.total / size.sum()
     if not (is_number(background) and 0 < background <= 10 * max(overall, rates[len(rates) // 2])):
         raise InputError(
             f"background must be a rate like this map's overall one, {overall:.3g}; got {background!r}. "

@@ -70,15 +70,14 @@ def _draw(
     style: dict[str, Any],
 ) -> None:
     canvas.fill(ax, panel.codes, theme.classes, style)
-    outlined, _ = panel.result._outlined()
-    if outlines and outlined is not None:
+    if outlines and (outlined := panel.result._outlined()[0]) is not None:
         canvas.outline(ax, outlined.geometry, numbered=outlined.index.name in ("cluster", "scenario"))
     if scale_bar:
         canvas.add_scale_bar(ax)
 
 
 def _add_legend(owner: Axes | Figure, theme: Theme, outlines: bool) -> None:
-    outlined = [panel.result._outlined() for panel in theme.panels]
+    outlined = [panel.result._outlined() for panel in theme.panels] if outlines else []
     notes = []
     if outlines and (meaning := outlined[0][1]):
         found = any(table is not None and len(table) for table, _ in outlined)

@@ -61,7 +61,6 @@ class Experiment:
     statistics: Statistics
     run: MonteCarlo
     n_datasets: int
-    alpha: float
     settings: dict[str, Any]
 
     @classmethod
@@ -87,7 +86,7 @@ class Experiment:
         source = Source.read(study.region.cell, study.counts, arguments)
         settings = record({name: value for name, value in arguments.items() if name not in ("gdf", *_RUN)})
         settings |= {"methods": names, "seed": run.seed}
-        return cls(study, source, *prepare(names, study, run.workers), run, n_datasets, alpha, settings)
+        return cls(study, source, *prepare(names, study, run.workers), run, n_datasets, settings)
 
     def data_sets(self, scenarios: Sequence[Scenario]) -> DataSets:
         """Return the data sets of these scenarios."""

@@ -14,7 +14,7 @@ from .._arrays import Floats, Ints
 from .._checks import InputError, check_choice, whole_number
 from ..kernels.layout import LANES
 from ..region.counts import counts_to_simulate
-from ..region.output import on_input_rows, with_columns
+from ..region.output import with_row_values
 from ..region.reading import read_region
 from ..simulation.engine import MonteCarlo, Progress, Seed, stream
 from .experiment import Experiment
@@ -358,13 +358,10 @@ def _result(
     outline: tuple[gpd.GeoDataFrame | None, str] = (None, ""),
 ) -> PowerMapResult:
     region = experiment.study.region
-    columns = {
-        method: on_input_rows(region, row[region.cell])
-        for method, row in zip(experiment.methods, by_cell, strict=True)
-    }
+    columns = {method: row[region.cell] for method, row in zip(experiment.methods, by_cell, strict=True)}
     return PowerMapResult(
         settings=experiment.settings,
-        cells=with_columns(gdf, columns),
+        cells=with_row_values(gdf, region, columns),
         _region=region,
         _name=name,
         _legend=legend,

@@ -45,6 +45,15 @@ def with_columns(gdf: gpd.GeoDataFrame, columns: Mapping[str, NDArray[Any]]) -> 
     return result
 
 
+def with_row_values(
+    gdf: gpd.GeoDataFrame, region: Region, columns: Mapping[str, NDArray[Any]], **fills: Any
+) -> gpd.GeoDataFrame:
+    """Return the input with `columns` for the region's rows. Dropped rows get a column's fill, or NaN."""
+    return with_columns(
+        gdf, {name: on_input_rows(region, v, fills.get(name, np.nan)) for name, v in columns.items()}
+    )
+
+
 def unused_name(name: str, suffix: str, taken: set[str]) -> str:
     """Add `suffix` to `name` until it is not `taken` in any letter case, and take it."""
     while name.lower() in taken:

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from .._arrays import Floats, Ints
-from ..region.output import count_columns, on_input_rows, with_columns
+from ..region.output import count_columns, with_row_values
 from ..simulation.pvalues import pvalues
 from .evidence import Evidence, Found
 from .maxima import Maximum
@@ -124,8 +124,4 @@ def cell_table(
         "cluster": cluster[region.cell],
         "label": label[region.cell],
     }
-    fills = {"cluster": 0, "label": "no data"}
-    return with_columns(
-        gdf,
-        {name: on_input_rows(region, values, fills.get(name, np.nan)) for name, values in columns.items()},
-    )
+    return with_row_values(gdf, region, columns, cluster=0, label="no data")

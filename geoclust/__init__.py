@@ -17,8 +17,6 @@ from .classical.local import LocalTestResult
 from .classical.one_sided import OneSidedTestResult, one_sided_counts, one_sided_tango_test
 from .classical.overdispersion import overdispersion_test
 from .classical.result import GlobalTestResult
-from .classical.smoothing import SmoothingResult, empirical_bayes, probability_map
-from .classical.standardisation import expected_counts
 from .classical.stone import stone_test
 from .classical.tango import tango_test
 from .classical.whittemore import whittemore_test
@@ -26,6 +24,8 @@ from .io.reading import read
 from .power.planting import PlantedCluster
 from .power.result import PowerMapResult, PowerTable
 from .power.studies import power_map, power_study, selection_bias, simulate_cases
+from .rates.smoothing import SmoothingResult, empirical_bayes, probability_map
+from .rates.standardisation import expected_counts
 from .region.neighbours import contiguity, voronoi
 from .scanning.api import compare_scans, scan
 from .scanning.comparison import ScanComparison

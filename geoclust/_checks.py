@@ -9,9 +9,11 @@ import warnings
 from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
-from typing import Any
+from typing import TypeGuard
 
-_collected: ContextVar[list[str] | None] = ContextVar("collected", default=None)
+from ._messages import Message, arg
+
+_collected: ContextVar[list[Message] | None] = ContextVar("collected", default=None)
 
 
 class InputError(ValueError):
@@ -29,11 +31,15 @@ class InputError(ValueError):
 
     __module__ = "geoclust"
 
+    def __init__(self, message: str = "") -> None:
+        """Take the message, in which `arg` marks the arguments."""
+        super().__init__(Message(message))
+
 
 @contextmanager
-def collecting_warnings() -> Iterator[list[str]]:
+def collecting_warnings() -> Iterator[list[Message]]:
     """Gather this thread's warnings in a list. `warnings.catch_warnings` would affect every thread."""
-    collected: list[str] = []
+    collected: list[Message] = []
     token = _collected.set(collected)
     try:
         yield collected
@@ -42,7 +48,8 @@ def collecting_warnings() -> Iterator[list[str]]:
 
 
 def warn(message: str) -> None:
-    """Issue a warning that points at the user's own line."""
+    """Issue a warning that points at the user's own line. Its first argument is a `Message`."""
+    message = Message(message)
     if (collected := _collected.get()) is not None:
         collected.append(message)
         return
@@ -60,12 +67,12 @@ def needs(module: str, purpose: str) -> None:
         )
 
 
-def folded(name: Any) -> str:
+def folded(name: object) -> str:
     """Return a name without what typing may change: letter case, spaces, underscores, composed accents."""
     return "".join(unicodedata.normalize("NFKC", str(name)).casefold().replace("_", " ").split())
 
 
-def suggestion(word: Any, known: Iterable[Any]) -> str:
+def suggestion(word: object, known: Iterable[object]) -> str:
     """Return a sentence that offers the names nearest to `word`, or else lists the first few."""
     names = list(known)
     by_text = {str(name).strip().lower(): name for name in names}
@@ -75,32 +82,39 @@ def suggestion(word: Any, known: Iterable[Any]) -> str:
     return f"Choose from {', '.join(map(repr, names[:15]))}{', ...' if len(names) > 15 else '.'}"
 
 
-def check_choice(name: str, value: Any, choices: Collection[str]) -> None:
+def check_choice(name: str, value: object, choices: Collection[str]) -> None:
     """Require `value` to be one of the words in `choices`."""
     if not isinstance(value, str) or value not in choices:
-        raise InputError(f"{name} must be one of {', '.join(map(repr, choices))}; got {value!r}.")
+        raise InputError(f"{arg(name)} must be one of {', '.join(map(repr, choices))}; got {value!r}.")
 
 
-def is_number(value: Any) -> bool:
+def is_number(value: object) -> TypeGuard[float]:
     """Tell whether `value` is a real number other than True and False."""
     return isinstance(value, numbers.Real) and not isinstance(value, bool)
 
 
-def whole_number(name: str, value: Any, minimum: int) -> int:
+def whole_number(name: str, value: object, minimum: int) -> int:
     """Return `value` as an int, requiring it to be whole and at least `minimum`."""
     if not (is_number(value) and minimum <= value < float("inf") and value == int(value)):
-        raise InputError(f"{name} must be a whole number, {minimum} or more; got {value!r}.")
+        raise InputError(f"{arg(name)} must be a whole number, {minimum} or more; got {value!r}.")
     return int(value)
 
 
-def fraction(name: str, value: Any, example: float, one_allowed: bool = False) -> float:
+def fraction(name: str, value: object, example: float, one_allowed: bool = False) -> float:
     """Return `value` as a float, requiring it to lie between 0 and 1."""
     if not (is_number(value) and (0 < value < 1 or (one_allowed and value == 1))):
-        raise InputError(f"{name} must be a fraction between 0 and 1, such as {example}; got {value!r}.")
+        raise InputError(f"{arg(name)} must be a fraction between 0 and 1, such as {example}; got {value!r}.")
     return float(value)
 
 
-def check_flag(name: str, value: Any) -> None:
+def positive(name: str, value: object, example: float) -> float:
+    """Return `value` as a float, requiring it to be above zero and finite."""
+    if not (is_number(value) and 0 < value < float("inf")):
+        raise InputError(f"{arg(name)} must be above zero and finite, such as {example:g}; got {value!r}.")
+    return float(value)
+
+
+def check_flag(name: str, value: object) -> None:
     """Require True or False: the text "False" would count as true."""
     if isinstance(value, str) or value not in (True, False):
-        raise InputError(f"{name} must be True or False; got {value!r}.")
+        raise InputError(f"{arg(name)} must be True or False; got {value!r}.")

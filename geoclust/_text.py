@@ -2,16 +2,12 @@
 
 import math
 import textwrap
-from typing import TYPE_CHECKING
 
-if TYPE_CHECKING:
-    from .region.region import Region
+from ._messages import Message
 
 
-class Report(str):
+class Report(Message):
     """Text that shows as itself in a console or a notebook, without print()."""
-
-    __slots__ = ()
 
     def __repr__(self) -> str:
         return str(self)
@@ -39,16 +35,6 @@ def pvalue(value: float) -> str:
 def tested(name: str, p: float) -> str:
     """Write a test's name with its p-value."""
     return f"{name}: not tested" if math.isnan(p) else f"{name}: p = {pvalue(p)}"
-
-
-def scope(region: "Region", total: float) -> str:
-    """Say what was analysed, and what was merged or left out."""
-    text = f"{count(total, 'case')} in {count(region.n_cells, 'cell')}"
-    if len(region.rows) > region.n_cells:
-        text += f" ({len(region.rows):,} rows, some with the same centre)"
-    if dropped := len(region.index) - len(region.rows):
-        text += f". Left out for missing values: {count(dropped, 'row')}"
-    return f"{text}."
 
 
 def distance(value: float, in_metres: bool) -> str:

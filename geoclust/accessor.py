@@ -14,11 +14,11 @@ from .classical.gam import openshaw_gam
 from .classical.heterogeneity import chi_square_test, potthoff_whittinghill_test
 from .classical.one_sided import one_sided_tango_test
 from .classical.overdispersion import overdispersion_test
-from .classical.smoothing import empirical_bayes, probability_map
 from .classical.stone import stone_test
 from .classical.tango import tango_test
 from .classical.whittemore import whittemore_test
 from .power.studies import power_map, selection_bias
+from .rates.smoothing import empirical_bayes, probability_map
 from .scanning.api import compare_scans, scan
 
 

@@ -12,8 +12,8 @@ from .._checks import warn, whole_number
 from .._settings import record
 from ..kernels.sampler import MOVES, Target
 from ..region.places import cells_at, list_places
-from ..scanning.study import Study
 from ..simulation.engine import MonteCarlo, Progress, Seed
+from ..study.study import Study
 from . import report
 from .candidates import list_candidates, sum_over_windows
 from .chains import Chain

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._arrays import Bools, Floats, Ints
+from .._types import Bools, Floats, Ints
 from .candidates import sum_over_windows
 from .draws import Draws, weighted_quantiles
 from .units import Units

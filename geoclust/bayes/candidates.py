@@ -4,13 +4,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from .._arrays import Bools, Floats, Ints
 from .._checks import InputError
+from .._memory import require_room
+from .._types import Bools, Floats, Ints
 from ..kernels.layout import POISSON, Model
 from ..kernels.sampler import Candidates
-from ..scanning.evidence import Evidence
-from ..scanning.study import Study
-from ..windows.memory import require_room
+from ..study.evidence import Evidence
+from ..study.study import Study
 from .units import Units
 
 

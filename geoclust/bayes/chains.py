@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._arrays import Floats, Ints
 from .._threads import checkpoint
+from .._types import Floats, Ints
 from ..kernels import backend, sampler
 from ..kernels.sampler import Candidates, State, Target
 from ..simulation.engine import stream

@@ -6,7 +6,7 @@ array of chains x draws, and gives NaN where that never varies.
 
 import numpy as np
 
-from .._arrays import Floats
+from .._types import Floats
 
 
 def r_hat(values: Floats) -> float:

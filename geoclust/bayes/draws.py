@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._arrays import Bools, Floats, Ints
+from .._types import Bools, Floats, Ints
 from ..kernels.sampler import Candidates, members
 from .candidates import holds
 

@@ -7,9 +7,9 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 
-from .._arrays import Floats
+from .._types import Floats
 from ..region.output import count_columns, with_row_values
-from ..scanning.study import Study
+from ..study.study import Study
 from . import diagnostics
 from .areas import Area
 from .draws import Draws, weighted_quantiles

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from .._arrays import Floats
 from .._checks import InputError, check_choice, check_flag, fraction, is_number, whole_number
+from .._types import Floats
 
 _K_PRIORS = {
     "poisson": lambda k: 1 / math.factorial(k),

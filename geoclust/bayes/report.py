@@ -47,7 +47,7 @@ def convergence_problem(result: "ClusterModelResult") -> str:
 def _scope(result: "ClusterModelResult") -> str:
     settings, study = result.settings, result._fit.study
     return (
-        f"{_text.scope(study.region, study.counts.total)} {_text.count(settings['chains'], 'chain')} of "
+        f"{study.region.scope(study.counts.total)} {_text.count(settings['chains'], 'chain')} of "
         f"{settings['n_draws']:,} draws, seed {settings['seed']}."
     )
 

@@ -7,10 +7,10 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 
-from .._arrays import Floats
 from .._checks import InputError, needs, warn, whole_number
-from .._results import WithClusters
 from .._settings import record
+from .._types import Floats
+from ..results.base import WithClusters
 from . import report
 from .areas import find_areas
 from .fit import Fit

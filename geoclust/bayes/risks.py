@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from .._arrays import Floats
 from .._threads import in_threads
+from .._types import Floats
 from ..simulation.engine import stream
 from .draws import Draws
 from .units import Units

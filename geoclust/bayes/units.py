@@ -10,11 +10,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._arrays import Floats, Ints
 from .._checks import InputError
+from .._types import Floats, Ints
 from ..kernels.sampler import COEFFICIENT_VARIANCE
 from ..region.columns import select
-from ..scanning.study import Study
+from ..study.study import Study
 
 
 def read_covariates(gdf: pd.DataFrame, covariates: Any) -> dict[str, Any]:

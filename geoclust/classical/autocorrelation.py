@@ -9,13 +9,13 @@ import geopandas as gpd
 import numpy as np
 
 from .. import _text
-from .._arrays import Floats, Ints
 from .._checks import InputError, check_choice
+from .._types import Floats, Ints
 from ..kernels.layout import LANES
 from ..region.weights import read_weights
 from ..simulation.engine import Progress, Seed
 from ..simulation.nulls import COUNT_NULLS
-from .data import Data, Expectation
+from ..study.rows import Data, Expectation
 from .result import GlobalTestResult
 
 

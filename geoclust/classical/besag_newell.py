@@ -9,13 +9,13 @@ import geopandas as gpd
 import numpy as np
 
 from .. import _text
-from .._arrays import Floats, Ints
 from .._checks import InputError, fraction, whole_number
+from .._memory import require_room
 from .._threads import checkpoint
+from .._types import Floats, Ints
 from ..simulation.engine import Progress, Seed
-from ..windows.memory import require_room
+from ..study.rows import Data, Expectation
 from ..windows.nearest import Nearest, nearest_in
-from .data import Data, Expectation
 from .local import NULLS, Local, LocalTestResult
 from .tails import LocalTest, Tails
 

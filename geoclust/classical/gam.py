@@ -9,14 +9,14 @@ import geopandas as gpd
 import numpy as np
 import shapely
 
-from .._arrays import Floats, Ints
 from .._checks import InputError, fraction, whole_number
+from .._memory import require_room
 from .._threads import checkpoint
+from .._types import Floats, Ints
 from ..region.places import read_geometry
 from ..region.region import Region
 from ..simulation.engine import Progress, Seed
-from ..windows.memory import require_room
-from .data import Data, Expectation
+from ..study.rows import Data, Expectation
 from .local import NULLS, Local, LocalTestResult
 from .tails import LocalTest, Tails
 

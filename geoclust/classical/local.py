@@ -9,12 +9,12 @@ import pandas as pd
 import shapely
 
 from .. import _text
-from .._arrays import Floats
 from .._checks import InputError
+from .._types import Floats
 from ..simulation import nulls
 from ..simulation.engine import Statistic
 from ..simulation.pvalues import pvalues
-from .data import Data, Expectation
+from ..study.rows import Data, Expectation
 from .result import GlobalTestResult
 from .tails import LocalTest
 

@@ -10,12 +10,12 @@ import numpy as np
 import pandas as pd
 
 from .. import _text
-from .._arrays import Floats
 from .._checks import InputError, check_choice, is_number, whole_number
+from .._types import Floats
 from ..kernels.layout import LANES
 from ..region.output import on_input_rows
 from ..simulation.engine import Progress, Seed, stream
-from .data import Data
+from ..study.rows import Data
 from .result import GlobalTestResult
 from .tango_form import TangoForm
 

@@ -7,11 +7,11 @@ from typing import Any
 import geopandas as gpd
 import numpy as np
 
-from .._arrays import Floats, Ints
 from .._checks import check_choice
 from .._threads import checkpoint
+from .._types import Floats, Ints
 from ..simulation.engine import Progress, Seed
-from .data import Data, Expectation
+from ..study.rows import Data, Expectation
 from .result import GlobalTestResult
 
 _NAMES = {

@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from .._arrays import Floats
 from .._threads import checkpoint
+from .._types import Floats
 from ..region.space import Space
 
 _TILE = 512

@@ -9,10 +9,10 @@ import geopandas as gpd
 import pandas as pd
 
 from .. import _text
-from .._arrays import Floats
-from .._results import WithCells
+from .._types import Floats
+from ..results.base import WithCells
 from ..simulation.pvalues import pvalue_in_any_unit
-from .data import Data
+from ..study.rows import Data
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -69,7 +69,7 @@ class GlobalTestResult(WithCells):
         lower: bool = False,
         **more: Any,
     ) -> Self:
-        sign, scope = -1 if lower else 1, _text.scope(data.region, data.counts.total)
+        sign, scope = -1 if lower else 1, data.region.scope(data.counts.total)
         if empty := len(data.region.rows) - len(data.rows):
             scope += f" Left out for expecting no cases: {_text.count(empty, 'row')}."
         replicates.flags.writeable = False

@@ -8,11 +8,11 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 
-from .._arrays import Floats, Ints
 from .._checks import InputError
+from .._types import Floats, Ints
 from ..region.places import distances_from, require_near
 from ..simulation.engine import Progress, Seed
-from .data import Data, Expectation
+from ..study.rows import Data, Expectation
 from .result import GlobalTestResult
 
 

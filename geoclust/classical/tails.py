@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from .._arrays import Floats, Ints
 from .._checks import InputError
+from .._types import Floats, Ints
 from ..simulation.gamma import fit_gamma
-from .data import Expectation
+from ..study.rows import Expectation
 
 LocalTest = Callable[[Floats, Floats, Floats], Floats]
 

@@ -8,11 +8,11 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 
-from .._arrays import Floats, Ints
 from .._checks import InputError
+from .._types import Floats, Ints
 from ..simulation.engine import Progress, Seed
 from ..simulation.pvalues import pvalue_in_any_unit
-from .data import Data
+from ..study.rows import Data
 from .result import GlobalTestResult
 from .tango_form import TangoForm
 

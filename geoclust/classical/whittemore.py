@@ -7,10 +7,10 @@ from typing import Any
 import geopandas as gpd
 import numpy as np
 
-from .._arrays import Floats, Ints
 from .._checks import InputError
+from .._types import Floats, Ints
 from ..simulation.engine import Progress, Seed
-from .data import Data
+from ..study.rows import Data
 from .pairwise import Pairwise
 from .result import GlobalTestResult
 

@@ -7,7 +7,8 @@ from collections.abc import Sequence
 from typing import Any
 
 from .._checks import InputError
-from .parser import build_parser, flag
+from .parser import build_parser
+from .spelling import flag
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

@@ -25,6 +25,14 @@ tags=epidemiology,cluster,scan statistic
 """
 
 
+def add_command(subparsers: argparse._SubParsersAction) -> None:
+    """Add the command and its flags."""
+    about = "Build the QGIS plugin, with geoclust inside"
+    command = subparsers.add_parser("qgis-plugin", help=about, description=about)
+    command.add_argument("zip", metavar="OUT.zip", help="the file to write")
+    command.set_defaults(run=build)
+
+
 def build(options: argparse.Namespace) -> None:
     """Write the plugin, with this copy of geoclust inside."""
     target, package = writable_path(options.zip, [".zip"]), Path(__file__).parent.parent

@@ -10,8 +10,8 @@ import pandas as pd
 import shapely
 
 from .. import _text
-from .._arrays import Floats, Ints
 from .._checks import InputError, folded, warn
+from .._types import Floats, Ints
 from ..region.columns import column_named, read_numbers
 from ..region.output import unused_name
 

@@ -9,7 +9,7 @@ import pandas as pd
 import pyproj
 
 from .._checks import InputError, warn
-from ..classical.standardisation import expected_counts
+from ..rates.standardisation import expected_counts
 from .coordinates import with_crs
 from .joins import match
 from .text import read_text

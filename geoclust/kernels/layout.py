@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._arrays import Bools, Floats, Ints
+from .._types import Bools, Floats, Ints
 
 LANES = 128  # replicates that lie side by side in memory, and are scored together
 

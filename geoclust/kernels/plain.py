@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .._arrays import Floats, Ints
+from .._types import Floats, Ints
 from . import bounds
 from .formulas import (
     LARGEST_EXPONENT,

@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._arrays import Floats, Ints
+from .._types import Floats, Ints
 
 MOVES = ("add", "drop", "relocate", "risk", "coefficients", "heterogeneity", "rescale")
 ADD, DROP, RELOCATE, RISK, COEFFICIENTS, HETEROGENEITY, RESCALE = range(len(MOVES))

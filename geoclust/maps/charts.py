@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
-from .._arrays import Floats
 from .._checks import InputError
+from .._types import Floats
 
 # From Okabe and Ito's palette, which stays distinct under colour blindness
 COLOURS = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9"]

@@ -16,7 +16,7 @@ from matplotlib.patches import Patch
 from mpl_toolkits.axes_grid1.anchored_artists import AnchoredSizeBar
 
 from .. import _text
-from .._arrays import Geometries, Ints
+from .._types import Geometries, Ints
 from ..region import dateline
 from ..region.space import Space
 from .classes import NO_DATA, Classes

@@ -10,8 +10,8 @@ import pandas as pd
 from matplotlib.colors import to_hex
 from matplotlib.ticker import MaxNLocator
 
-from .._arrays import Ints
 from .._checks import InputError
+from .._types import Ints
 
 NO_DATA = "#bdbdbd"
 _NEUTRAL = "#f2f2f2"

@@ -4,7 +4,7 @@ import numpy as np
 import shapely
 from matplotlib.path import Path
 
-from .._arrays import Geometries
+from .._types import Geometries
 
 
 def polygon_paths(shapes: Geometries) -> list[Path]:

@@ -8,14 +8,14 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from .._arrays import Geometries, Ints
 from .._checks import InputError, is_number, suggestion
+from .._types import Geometries, Ints
 from ..region.output import on_input_rows
 from ..region.region import Region
 from .classes import CASES_AND_CONTROLS, Classes
 
 if TYPE_CHECKING:
-    from .._results import WithCells
+    from ..results.base import WithCells
 
 
 @dataclass(frozen=True)

@@ -9,8 +9,8 @@ import pandas as pd
 import shapely
 
 from .. import _text
-from .._arrays import Geometries
 from .._checks import needs
+from .._types import Geometries
 from ..region import dateline
 from ..region.columns import column_named
 from .classes import NO_DATA

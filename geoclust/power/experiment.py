@@ -8,19 +8,19 @@ from typing import Any
 
 import numpy as np
 
-from .._arrays import Bools, Floats, Ints
 from .._checks import InputError, fraction, whole_number
 from .._settings import record
 from .._threads import checkpoint
+from .._types import Bools, Floats, Ints
 from ..kernels.layout import LANES
 from ..scanning.analysis import read_methods
-from ..scanning.evidence import Evidence
 from ..scanning.methods import Method, prepare
 from ..scanning.posterior import average_over_windows
 from ..scanning.replicates import Statistics
-from ..scanning.study import Study
 from ..simulation.engine import MonteCarlo, stream
 from ..simulation.pvalues import pvalues
+from ..study.evidence import Evidence
+from ..study.study import Study
 from .planting import Scenario
 from .source import Source
 

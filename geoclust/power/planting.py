@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 import numpy as np
 import shapely
 
-from .._arrays import Floats, Ints
 from .._checks import InputError, is_number
+from .._types import Floats, Ints
 from ..region.places import distances_from, read_geometry, require_near, rows_named
 from ..region.region import Region
 

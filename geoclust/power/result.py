@@ -9,8 +9,8 @@ import geopandas as gpd
 import pandas as pd
 
 from .. import _text
-from .._results import WithCells
 from ..io.writing import write_result
+from ..results.base import WithCells
 
 if TYPE_CHECKING:
     from ..maps.classes import Classes

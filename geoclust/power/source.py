@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from .._arrays import Floats, Ints
 from .._checks import InputError, is_number, whole_number
+from .._types import Floats, Ints
 from ..kernels.layout import LANES
 from ..region.counts import MOST_CASES, Counts
 from ..simulation import nulls

@@ -10,8 +10,8 @@ import numpy as np
 import pandas as pd
 
 from .. import _text
-from .._arrays import Floats, Ints
 from .._checks import InputError, check_choice, whole_number
+from .._types import Floats, Ints
 from ..kernels.layout import LANES
 from ..region.counts import counts_to_simulate
 from ..region.output import with_row_values

@@ -9,11 +9,11 @@ import shapely
 from qgis.core import QgsCoordinateReferenceSystem, QgsFeature, QgsProject, QgsVectorLayer
 
 from .._checks import InputError
-from .._results import WithCells
 from ..io.fields import writable
 from ..io.writing import as_json
 from ..maps.themes import theme
 from ..region.output import unused_name
+from ..results.base import WithCells
 from .features import Rows, fields_and_values, geometry_of
 from .styles import style_cells, style_outlines
 

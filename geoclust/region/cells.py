@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .._arrays import Floats, Ints
+from .._types import Floats, Ints
 
 _ROUNDING = 1e-12  # coordinates closer than this share of the largest one are the same
 

@@ -7,15 +7,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._arrays import Bools, Floats
 from .._checks import InputError, folded, suggestion
+from .._types import Bools, Floats
 
 # "1,234", "1 234" or "1.234,5": a number, but which one depends on who typed it.
 _SEPARATED_NUMBER = re.compile(r"[+-]?\d+([\s,.'’_]\d+)+|[+-]?,\d+")
 
 
 @dataclass(frozen=True)
-class Column:
+class Numbers:
     """Numbers from the user, with what to call them in a message."""
 
     name: str
@@ -99,7 +99,7 @@ def _align(series: pd.Series, index: pd.Index, argument: str) -> pd.Series:
     return series.reset_index(drop=True).reindex(positions).set_axis(index)
 
 
-def read_numbers(frame: pd.DataFrame, value: Any, argument: str, signed: bool = False) -> Column:
+def read_numbers(frame: pd.DataFrame, value: Any, argument: str, signed: bool = False) -> Numbers:
     """Read finite numbers, which are negative only if `signed`. Blanks and suppressed counts become NaN."""
     name, given = select(frame, value, argument)
     kind = given.dtype.kind
@@ -114,12 +114,12 @@ def read_numbers(frame: pd.DataFrame, value: Any, argument: str, signed: bool = 
         separated[separated] = [
             bool(_SEPARATED_NUMBER.fullmatch(str(items[row]).strip())) for row in np.flatnonzero(separated)
         ]
-        Column(name, values, given).reject(
+        Numbers(name, values, given).reject(
             separated,
             "has numbers with thousands separators or decimal commas",
             "Convert them first. For a text file, geoclust.read does so; tell it the decimal= mark.",
         )
-    column = Column(name, values, given)
+    column = Numbers(name, values, given)
     column.reject(
         np.isinf(values) | ((values < 0) & (not signed)),
         "is infinite" if signed else "is negative or infinite",

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._arrays import Floats
 from .._checks import InputError, warn
+from .._types import Floats
 from .region import Region
 
 MOST_CASES = 2_000_000_000  # replicates are counted in 32 bits

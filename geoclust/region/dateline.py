@@ -3,7 +3,7 @@
 import numpy as np
 import shapely
 
-from .._arrays import Floats, Geometries
+from .._types import Floats, Geometries
 
 
 def unwrap(shapes: Geometries, around: Floats, period: float) -> Geometries:

@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from .._arrays import Floats, Ints
 from .._checks import InputError
+from .._types import Floats, Ints
 from .columns import require_unique
 from .region import Region
 from .shapes import repair

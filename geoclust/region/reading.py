@@ -7,8 +7,8 @@ import geopandas as gpd
 import numpy as np
 import shapely
 
-from .._arrays import Bools
 from .._checks import InputError
+from .._types import Bools
 from . import dateline
 from .cells import find_cells
 from .columns import read_numbers, reject_rows, select

@@ -9,8 +9,9 @@ import pandas as pd
 import pyproj
 import shapely
 
-from .._arrays import Bools, Floats, Geometries, Ints
-from .columns import Column
+from .. import _text
+from .._types import Bools, Floats, Geometries, Ints
+from .columns import Numbers
 from .shapes import measure
 from .space import Space
 from .tiles import Tiling
@@ -27,7 +28,7 @@ class Region:
     crs: pyproj.CRS | None  # as given; the space has only its horizontal part
     index: pd.Index  # of the whole input
     n_columns: int  # of the input
-    columns: Mapping[str, Column]  # of the whole input, by argument
+    columns: Mapping[str, Numbers]  # of the whole input, by argument
     rows: Ints  # each row's position in the input
     cell: Ints  # each row's cell
     shapes: Geometries  # each row's repaired geometry
@@ -55,6 +56,15 @@ class Region:
         rows = np.full(len(self.index), -1)
         rows[self.rows] = np.arange(len(self.rows))
         return dict(zip(self.index, rows.tolist(), strict=True))
+
+    def scope(self, total: float) -> str:
+        """Say what was analysed, and what was merged or left out."""
+        text = f"{_text.count(total, 'case')} in {_text.count(self.n_cells, 'cell')}"
+        if len(self.rows) > self.n_cells:
+            text += f" ({len(self.rows):,} rows, some with the same centre)"
+        if dropped := len(self.index) - len(self.rows):
+            text += f". Left out for missing values: {_text.count(dropped, 'row')}"
+        return f"{text}."
 
     def values(self, argument: str) -> Floats:
         """Return a column's values for the region's rows."""

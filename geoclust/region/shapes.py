@@ -3,7 +3,7 @@
 import numpy as np
 import shapely
 
-from .._arrays import Floats, Geometries
+from .._types import Floats, Geometries
 from . import dateline, sphere
 from .space import Space
 

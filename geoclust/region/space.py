@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 import pyproj
 
-from .._arrays import Floats
 from .._checks import InputError, is_number
+from .._types import Floats
 from . import sphere
 
 _METRES = {

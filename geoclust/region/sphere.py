@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .._arrays import Floats
+from .._types import Floats
 
 EARTH_RADIUS = 6_371_008.8  # the mean radius, in metres
 

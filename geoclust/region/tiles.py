@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 import shapely
 
-from .._arrays import Bools, Floats, Geometries, Ints
+from .._types import Bools, Floats, Geometries, Ints
 from . import dateline, sphere
 from .shapes import densify, drop_slivers
 from .space import Space

@@ -7,7 +7,7 @@ four points share a circle, and grids are common input.
 import numpy as np
 import shapely
 
-from .._arrays import Floats, Geometries, Ints
+from .._types import Floats, Geometries, Ints
 
 
 def voronoi_tiles(xy: Floats, bounds: Floats) -> Geometries:

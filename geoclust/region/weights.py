@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from .._arrays import Ints
 from .._checks import InputError, warn
+from .._types import Ints
 from . import dateline
 from .columns import reject_rows, require_unique
 from .region import Region

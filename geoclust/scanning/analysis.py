@@ -11,11 +11,11 @@ from .._checks import InputError, fraction
 from .._settings import record
 from ..simulation.engine import MonteCarlo
 from ..simulation.pvalues import pvalues
+from ..study.study import Study
 from . import tables
 from .methods import METHODS, prepare
 from .posterior import average_over_windows
 from .result import ScanResult
-from .study import Study
 
 _COLUMNS = ("cases", "population", "expected", "baseline")
 _RUN = ("n_simulations", "rng", "workers", "executor", "progress")

@@ -7,12 +7,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._arrays import Bools, Floats, Ints
 from .._threads import in_threads
+from .._types import Bools, Floats, Ints
 from ..kernels import backend
 from ..kernels.formulas import LARGEST_EXPONENT
 from ..simulation.pvalues import rounding
-from .evidence import Evidence, Found
+from ..study.evidence import Evidence, Found
 from .ranking import Candidates, ranked
 from .replicates import AverageRatio
 

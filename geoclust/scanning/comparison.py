@@ -1,6 +1,5 @@
 """The results of several methods on the same replicates."""
 
-import os
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from html import escape
@@ -11,8 +10,8 @@ import numpy as np
 import pandas as pd
 
 from .. import _text
-from ..io.writing import write_result
 from ..region.output import with_columns
+from ..results.files import Writable
 from ..simulation.pvalues import smallest_pvalue_test
 from .result import ScanResult
 
@@ -21,7 +20,7 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class ScanComparison(Mapping[str, ScanResult]):
+class ScanComparison(Mapping[str, ScanResult], Writable):
     """What `compare_scans` found: a mapping from each method's name to its `ScanResult`.
 
     Examples
@@ -99,17 +98,6 @@ class ScanComparison(Mapping[str, ScanResult]):
         >>> results.explore().save("map.html")  # doctest: +SKIP
         """
         return min(self.values(), key=lambda result: result.pvalue).explore(column, **options)
-
-    def to_file(self, path: str | os.PathLike[str]) -> None:
-        """Write `cells`, and every method's clusters with a column ``method``: see `ScanResult.to_file`.
-
-        Examples
-        --------
-        >>> import geoclust as gc
-        >>> results = gc.compare_scans(gc.datasets.new_york(), "cases", population="population", rng=1)
-        >>> results.to_file("methods.gpkg")  # doctest: +SKIP
-        """
-        write_result(path, self._layers(), self._record())
 
     def _layers(self) -> dict[str, pd.DataFrame]:
         tables = {name: result.clusters for name, result in self.items()}

@@ -6,11 +6,11 @@ from functools import cached_property, partial
 
 import numpy as np
 
-from .._arrays import Floats
+from .._types import Floats
 from ..kernels import backend
 from ..kernels.layout import Chains, Score
 from ..kernels.plain import surprise
-from .evidence import Evidence, Found
+from ..study.evidence import Evidence, Found
 from .ranking import best_of_each_centre
 from .replicates import Batch, LargestScore
 

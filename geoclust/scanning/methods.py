@@ -2,10 +2,10 @@
 
 from collections.abc import Callable, Sequence
 
+from ..study.evidence import Evidence
+from ..study.study import Study
 from . import averages, maxima
-from .evidence import Evidence
 from .replicates import Statistics
-from .study import Study
 
 Method = maxima.Maximum | averages.Average
 

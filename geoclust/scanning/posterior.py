@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._arrays import Floats
+from .._types import Floats
 from ..kernels import backend
-from .evidence import Evidence
+from ..study.evidence import Evidence
 
 
 @dataclass(frozen=True)

@@ -4,9 +4,9 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from .._arrays import Floats, Ints
+from .._types import Floats, Ints
 from ..simulation.pvalues import rounding
-from .evidence import Evidence, Found
+from ..study.evidence import Evidence, Found
 
 Candidates = tuple[int, Ints, Ints, Floats]  # a block; rows, columns and scores
 

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._arrays import Floats, Ints
 from .._checks import InputError
 from .._threads import checkpoint
+from .._types import Floats, Ints
 from ..kernels import backend
 from ..kernels.formulas import entropy_table
 from ..kernels.layout import LANES, Chains, Model, Score, pack

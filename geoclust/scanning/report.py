@@ -40,7 +40,7 @@ def _length(result: "ScanResult", value: float) -> str:
 
 def _scope(result: "ScanResult") -> str:
     study, whole = result._study, "population" if result.settings["expected"] is None else "expected cases"
-    return f"{_text.scope(study.region, study.counts.total)} {study.family.in_words(result.n_windows, whole)}"
+    return f"{study.region.scope(study.counts.total)} {study.family.in_words(result.n_windows, whole)}"
 
 
 def _verdict(result: "ScanResult") -> str:

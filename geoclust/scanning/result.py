@@ -6,13 +6,13 @@ import geopandas as gpd
 import pandas as pd
 
 from .. import _text
-from .._arrays import Floats
 from .._checks import check_flag, whole_number
-from .._results import WithClusters
+from .._types import Floats
+from ..results.base import WithClusters
+from ..study.evidence import Evidence
+from ..study.study import Study
 from . import report, tables
-from .evidence import Evidence
 from .methods import METHODS, TITLES
-from .study import Study
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -7,15 +7,15 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 
-from .._arrays import Floats, Ints
+from .._types import Floats, Ints
 from ..region.output import count_columns, with_row_values
 from ..simulation.pvalues import pvalues
-from .evidence import Evidence, Found
+from ..study.evidence import Evidence, Found
+from ..study.study import Study
 from .maxima import Maximum
 from .methods import Method
 from .posterior import Posterior
 from .ranking import best_of_all, best_of_each_centre
-from .study import Study
 
 FEWEST_CLUSTERS = 10  # are listed, significant or not
 

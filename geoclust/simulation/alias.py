@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .._arrays import Floats, Ints
+from .._types import Floats, Ints
 
 CAPACITY = 2**31  # the weight that each slot holds
 

@@ -11,9 +11,9 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from .._arrays import Floats, Ints
 from .._checks import InputError, whole_number
 from .._threads import count_workers, in_threads
+from .._types import Floats, Ints
 from ..kernels.layout import LANES
 from .executors import read_executor, spread
 from .progress import reporting

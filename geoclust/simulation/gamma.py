@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .._arrays import Floats
+from .._types import Floats
 
 
 def fit_gamma(observed: Floats, expected: Floats) -> tuple[float, float] | None:

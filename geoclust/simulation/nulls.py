@@ -4,8 +4,8 @@ from functools import partial
 
 import numpy as np
 
-from .._arrays import Floats, Ints
 from .._checks import warn
+from .._types import Floats, Ints
 from ..kernels import backend
 from ..kernels.layout import LANES
 from .alias import alias_table

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from .._arrays import Floats
+from .._types import Floats
 
 
 def rounding(values: Any) -> Any:

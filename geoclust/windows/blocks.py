@@ -8,9 +8,9 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from .._arrays import Bools, Floats, Ints
 from .._checks import InputError
 from .._threads import checkpoint, in_threads
+from .._types import Bools, Floats, Ints
 
 BLOCK_SIZE = 2**16  # entries in a block: enough to hide Python's overhead, few enough to stay in cache
 _SLAB = 2**23  # entries that are compared at a time, to find repeated sets
@@ -53,7 +53,7 @@ class Recomputed(Sequence[Value]):
         return self._function(range(self._length)[position])
 
 
-class Windows:
+class WindowSet:
     """All candidate clusters of a map.
 
     Where they are too many, they are `streamed`: only their cells are kept, and everything else is computed

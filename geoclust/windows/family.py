@@ -7,10 +7,10 @@ from typing import Any, ClassVar
 import numpy as np
 
 from .. import _text
-from .._arrays import Bools, Floats, Ints
 from .._checks import InputError
+from .._types import Bools, Floats, Ints
 from ..region.region import Region
-from .blocks import Block, Windows
+from .blocks import Block, WindowSet
 
 
 @dataclass(frozen=True)
@@ -26,7 +26,7 @@ class Family(ABC):
     noun: ClassVar[str]
 
     @abstractmethod
-    def build(self, workers: int) -> Windows:
+    def build(self, workers: int) -> WindowSet:
         """Return the windows, with their weights."""
 
     @abstractmethod

@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from .._arrays import Bools, Floats, Ints
+from .. import _memory as memory
 from .._checks import InputError
 from .._threads import checkpoint, in_threads
-from . import memory
-from .blocks import BLOCK_SIZE, Block, Windows
+from .._types import Bools, Floats, Ints
+from .blocks import BLOCK_SIZE, Block, WindowSet
 from .family import Family
 from .nearest import TIE, lengths_between, nearest_in
 
@@ -33,7 +33,7 @@ class FlexibleFamily(Family):
         """The mid-p value below which a cell may enter a window."""
         return self.alpha
 
-    def build(self, workers: int) -> Windows:
+    def build(self, workers: int) -> WindowSet:
         """Return the windows, with their weights."""
         n, allowed = self.region.n_cells, self._neighbourhoods[2]
         centres, most = np.flatnonzero(allowed & 1), memory.most_windows() / (1 + self.k / 2)
@@ -48,7 +48,7 @@ class FlexibleFamily(Family):
         grown = in_threads(
             lambda part: [block for _, block in self._grow(part, allowed[part], budget)], parts, workers
         )
-        windows = Windows(merge([block for part in grown for block in part]), n)
+        windows = WindowSet(merge([block for part in grown for block in part]), n)
         windows.weigh_evenly(self._centre_weights(), workers)
         return windows
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .._arrays import Bools, Floats, Ints
+from .._types import Bools, Floats, Ints
 from ..kernels import backend
 from ..region import sphere
 from ..region.region import Region

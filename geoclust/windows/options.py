@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._arrays import Floats
 from .._checks import InputError, fraction, is_number, warn, whole_number
+from .._types import Floats
 from ..region.places import rows_named
 from ..region.region import Region
 from ..region.weights import read_weights

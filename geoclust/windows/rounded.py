@@ -8,11 +8,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._arrays import Bools, Floats, Ints
+from .. import _memory as memory
 from .._threads import in_threads
+from .._types import Bools, Floats, Ints
 from ..kernels import backend
-from . import memory
-from .blocks import BLOCK_SIZE, Block, Windows, total_weight
+from .blocks import BLOCK_SIZE, Block, WindowSet, total_weight
 from .family import Family
 from .nearest import TIE, Nearest, lengths_between, nearest_in
 
@@ -39,7 +39,7 @@ class Circles(Family):
 
     noun = "circle"
 
-    def build(self, workers: int) -> Windows:
+    def build(self, workers: int) -> WindowSet:
         """Return the windows, with their weights."""
         n = self.region.n_cells
         finders = [nearest_in(self.region, shape.ratio, shape.angle) for shape in self.shapes]
@@ -76,7 +76,7 @@ class Circles(Family):
         if not grown:
             raise self._nothing_fits()
 
-        windows = Windows([part.block for part in grown], n, streamed)
+        windows = WindowSet([part.block for part in grown], n, streamed)
         if not self._by_span:
             windows.weigh_evenly(centre_weights, workers)
             return windows

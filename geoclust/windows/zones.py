@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from .. import _text
-from .._arrays import Floats, Ints
-from .blocks import BLOCK_SIZE, Block, Windows
+from .._types import Floats, Ints
+from .blocks import BLOCK_SIZE, Block, WindowSet
 from .family import Family
 
 
@@ -21,7 +21,7 @@ class ZoneFamily(Family):
 
     noun = "zone"
 
-    def build(self, workers: int) -> Windows:
+    def build(self, workers: int) -> WindowSet:
         """Return the windows, with their weights."""
         lengths, blocks = np.array([len(zone) for zone in self.zones]), []
         classes = (np.log(lengths) / np.log(1.25)).astype(int)
@@ -35,7 +35,7 @@ class ZoneFamily(Family):
                     row[: lengths[number]] = self.zones[number]
                 ends = np.arange(1, order.shape[1] + 1) == lengths[numbers, None]
                 blocks.append(Block(centres, numbers, order, lengths[numbers], ends))
-        windows = Windows(blocks, self.region.n_cells)
+        windows = WindowSet(blocks, self.region.n_cells)
         windows.weigh_evenly(self.weights, workers)
         return windows
 

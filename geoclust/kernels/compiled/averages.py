@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ..._arrays import Floats, Ints
+from ..._types import Floats, Ints
 from ..formulas import LARGEST_EXPONENT, STRIDE, TINY, qualifies
 from ..layout import BASELINE, BERNOULLI, LANES, POISSON, Chains, Model
 from .elementary import exp, log

@@ -5,7 +5,7 @@ import inspect
 import numpy as np
 from numba.extending import overload, register_jitable
 
-from ..._arrays import Floats, Ints
+from ..._types import Floats, Ints
 from .. import sampler
 from ..sampler import Candidates, State, members
 from .jit import kernel

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..._arrays import Floats, Ints
+from ..._types import Floats, Ints
 from ..formulas import expected_cases, log_likelihood_ratio, qualifies, random_word, rate_excesses
 from ..layout import Chains, Model
 from .elementary import exp

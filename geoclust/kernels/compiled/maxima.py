@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numba.extending import register_jitable
 
-from ..._arrays import Floats, Ints
+from ..._types import Floats, Ints
 from ..bounds import fewest, reach, safe_spread, variance
 from ..formulas import LARGEST_EXPONENT, TINY, expected_cases, log_likelihood_ratio, qualifies
 from ..layout import LANES, Chains, Model, Score

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ..._arrays import Floats, Ints
+from ..._types import Floats, Ints
 from .jit import kernel
 
 _DIGIT = 9  # bits of a distance that one pass sorts by

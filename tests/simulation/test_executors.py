@@ -45,7 +45,7 @@ def executor(request):
 @pytest.mark.filterwarnings("ignore:The chains have not converged")
 def test_results_equal_the_local_ones(executor, monkeypatch):
     gdf, fractions = random_map(1), []
-    monkeypatch.setattr("geoclust.windows.memory._MOST_KEPT", 0)  # streamed windows travel too
+    monkeypatch.setattr("geoclust._memory._MOST_KEPT", 0)  # streamed windows travel too
     remote = gc.compare_scans(gdf, "cases", executor=executor, progress=fractions.append, **DATA)
     for method, result in gc.compare_scans(gdf, "cases", **DATA).items():
         assert_same(result, remote[method], rtol=0)

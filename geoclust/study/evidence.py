@@ -7,8 +7,8 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from .._arrays import Floats, Ints
 from .._threads import checkpoint, in_threads
+from .._types import Floats, Ints
 from ..kernels import backend
 from ..kernels.layout import Chains, Model
 from ..windows.blocks import Block

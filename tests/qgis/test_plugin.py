@@ -75,7 +75,7 @@ def launch(home, *command, **more):
 
 def host(home, **jobs):
     (home / "jobs.json").write_text(json.dumps(jobs))
-    done = launch(home, sys.executable, Path(__file__).with_name("qgis_host.py"), "jobs.json")
+    done = launch(home, sys.executable, Path(__file__).with_name("host.py"), "jobs.json")
     assert "Traceback" not in done.stderr
     return json.loads((home / "jobs.json").read_text())
 

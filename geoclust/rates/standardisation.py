@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._arrays import Floats, Ints
 from .._checks import InputError, check_choice
+from .._types import Floats, Ints
 from ..region.columns import read_numbers, reject_rows, select
 
 

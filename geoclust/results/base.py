@@ -1,25 +1,24 @@
 """What all results share: their maps and their files. The work is done in `maps` and `io`."""
 
-import os
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, ClassVar
 
 import geopandas as gpd
 import pandas as pd
 
-from ._arrays import Ints
-from ._checks import InputError, whole_number
-from .io.writing import write_result
-from .region.region import Region
+from .._checks import InputError, whole_number
+from .._types import Ints
+from ..region.region import Region
+from .files import Writable
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-    from .maps.classes import Classes
+    from ..maps.classes import Classes
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class WithCells:
+class WithCells(Writable):
     """A result with per-cell answers."""
 
     settings: dict[str, Any]
@@ -78,8 +77,8 @@ class WithCells:
         >>> ax = result.plot("p_adj")
         >>> ax.figure.savefig("p_adj.png")  # doctest: +SKIP
         """
-        from .maps.figures import plot_one
-        from .maps.themes import theme
+        from ..maps.figures import plot_one
+        from ..maps.themes import theme
 
         return plot_one(
             theme([(self, column)], tiles, per, cmap), ax, title, legend, outlines, scale_bar, style
@@ -119,29 +118,13 @@ class WithCells:
         >>> result = gc.scan(gc.datasets.new_york(), "cases", population="population", rng=1)
         >>> result.explore("posterior").save("map.html")  # doctest: +SKIP
         """
-        from .maps.themes import theme
-        from .maps.web import explore
+        from ..maps.themes import theme
+        from ..maps.web import explore
 
         return explore(theme([(self, column)], tiles, per, cmap), tooltip, basemap)
 
-    def to_file(self, path: str | os.PathLike[str]) -> None:
-        """Write `cells`, and any clusters, in the format that the name's extension says.
-
-        A GeoPackage (``.gpkg``) gets a layer for each, with the settings in its description, and keeps
-        its other layers. ``.shp``, ``.geojson``, ``.fgb``, ``.parquet`` and ``.csv`` hold one layer each, so
-        the clusters go to ``<name>_clusters`` and the settings to ``<name>.settings.json``. If writing fails,
-        existing files stay as they were.
-
-        Examples
-        --------
-        >>> import geoclust as gc
-        >>> result = gc.scan(gc.datasets.new_york(), "cases", population="population", rng=1)
-        >>> result.to_file("scan.gpkg")  # doctest: +SKIP
-        """
-        write_result(path, self._layers(), self._record())
-
     def _classes(self, column: Any, values: pd.Series, per: float) -> "Classes":
-        from .maps import classes
+        from ..maps import classes
 
         if column not in self.cells:
             return classes.of_rates(column, values, per)

@@ -7,8 +7,8 @@ from typing import Any
 import geopandas as gpd
 import numpy as np
 
-from .._arrays import Floats
 from .._checks import InputError, check_choice, check_flag, fraction, whole_number
+from .._types import Floats
 from ..kernels.layout import BASELINE, BERNOULLI, POISSON, Model
 from ..region.counts import Counts, bernoulli_counts, counts_to_simulate, poisson_counts
 from ..region.reading import read_region

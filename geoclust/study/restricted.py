@@ -4,14 +4,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._arrays import Floats, Ints
+from .._types import Floats, Ints
 from ..kernels.formulas import expected_cases
 from ..kernels.layout import Model
 from ..kernels.plain import llr_of
-from ..windows.blocks import Block, Windows
+from ..scanning.replicates import Batch
+from ..windows.blocks import Block, WindowSet
 from ..windows.family import Family
 from ..windows.flexible import merge
-from .replicates import Batch
 from .study import Study
 
 
@@ -31,12 +31,12 @@ class Restricted:
             study.family, study.model, study.size, 0 * study.size if study.offset is None else study.offset
         )
 
-    def windows(self, observed: Floats) -> Windows:
+    def windows(self, observed: Floats) -> WindowSet:
         """Return one map's windows. They have no prior."""
         blocks = merge([block for _, block in self._blocks(observed[None])])
         first = np.zeros(1, np.intp)
         nothing = Block(first, first, np.zeros((1, 1), np.uint32), first + 1, np.zeros((1, 1), bool))
-        windows = Windows(blocks or [nothing], len(observed))
+        windows = WindowSet(blocks or [nothing], len(observed))
         windows.weights = [np.zeros(block.order.shape) for block in windows.blocks]
         return windows
 

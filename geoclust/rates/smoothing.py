@@ -8,12 +8,12 @@ import geopandas as gpd
 import numpy as np
 
 from .. import _text
-from .._arrays import Floats
 from .._checks import check_choice, warn
-from .._results import WithCells
+from .._types import Floats
+from ..classical import tails
+from ..results.base import WithCells
 from ..simulation.gamma import fit_gamma
-from . import tails
-from .data import Data
+from ..study.rows import Data
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -193,7 +193,7 @@ def _prior(data: Data, otherwise: str) -> tuple[float, float]:
 def _result(
     data: Data, name: str, finding: str, shape: float, rate: float, **columns: Floats
 ) -> SmoothingResult:
-    report = (_text.scope(data.region, data.counts.total), finding)
+    report = (data.region.scope(data.counts.total), finding)
     return SmoothingResult(
         settings=data.settings,
         cells=data.cells(**columns),

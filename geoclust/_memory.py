@@ -4,7 +4,7 @@ import os
 from contextlib import suppress
 from pathlib import Path
 
-from .._checks import InputError
+from ._checks import InputError
 
 _BYTES_PER_WINDOW = 64  # at the peak of the hungriest method
 _MOST_KEPT = 2.5e9  # bytes; beyond that, windows are streamed

@@ -16,7 +16,8 @@ from scipy import stats
 from scipy.sparse.csgraph import connected_components
 
 import geoclust as gc
-from geoclust.windows import blocks, memory
+from geoclust import _memory as memory
+from geoclust.windows import blocks
 
 MODELS = [{}, {"model": "bernoulli"}, {"model": "bernoulli", "baseline": "baseline"}]
 FAMILIES = {

@@ -7,9 +7,9 @@ from typing import Any
 import geopandas as gpd
 import numpy as np
 
-from .._arrays import Floats, Ints
 from .._checks import InputError, check_choice, check_flag
 from .._settings import record
+from .._types import Floats, Ints
 from ..region.counts import Counts, poisson_counts
 from ..region.output import count_columns, with_row_values
 from ..region.reading import read_region

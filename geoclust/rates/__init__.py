@@ -1,0 +1,1 @@
+"""What is each area's rate? Standardisation and smoothing."""

@@ -1,0 +1,1 @@
+"""A map, its model and its windows: what the analyses share."""

@@ -20,10 +20,11 @@ from .classical.result import GlobalTestResult
 from .classical.stone import stone_test
 from .classical.tango import tango_test
 from .classical.whittemore import whittemore_test
-from .io.reading import read
+from .io.reading import read, read_table
 from .power.planting import PlantedCluster
 from .power.result import PowerMapResult, PowerTable
 from .power.studies import power_map, power_study, selection_bias, simulate_cases
+from .rates.areas import by_area
 from .rates.smoothing import SmoothingResult, empirical_bayes, probability_map
 from .rates.standardisation import expected_counts
 from .region.neighbours import contiguity, voronoi
@@ -49,6 +50,7 @@ __all__ = [
     "Zones",
     "__version__",
     "besag_newell",
+    "by_area",
     "chi_square_test",
     "cluster_model",
     "compare_scans",
@@ -67,6 +69,7 @@ __all__ = [
     "power_study",
     "probability_map",
     "read",
+    "read_table",
     "scan",
     "selection_bias",
     "simulate_cases",

@@ -5,7 +5,7 @@ import argparse
 import pandas as pd
 
 from .._settings import record
-from ..io.reading import read_table
+from ..io.reading import read_file
 from ..io.tables import TableOptions
 from ..io.writing import FORMATS, write_result
 from ..rates.standardisation import expected_counts
@@ -48,9 +48,7 @@ def standardise(options: argparse.Namespace) -> None:
         table = inputs.read_map(options)
     else:
         layout = (options.encoding, options.sep, options.decimal, options.skip_rows, options.sheet)
-        table = read_table(
-            options.file, options.layer, TableOptions(*layout, [options.by] * bool(options.by))
-        )
+        table = read_file(options.file, options.layer, TableOptions(*layout, [options.by] * bool(options.by)))
     arguments = {
         name: getattr(options, name) for name in ("cases", "population", "strata", "rates", "by", "missing")
     }

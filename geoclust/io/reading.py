@@ -104,7 +104,7 @@ def read(
         keys = [] if on is None else [on] if isinstance(on, str) else list(on)[:1]
         name, table = (
             Path(path).name,
-            read_table(path, layer, TableOptions(encoding, sep, decimal, skip_rows, sheet, keys)),
+            read_file(path, layer, TableOptions(encoding, sep, decimal, skip_rows, sheet, keys)),
         )
 
     if boundaries is not None and not isinstance(boundaries, gpd.GeoDataFrame):
@@ -120,7 +120,21 @@ def read(
     return gdf if boundaries is None else count_points(gdf, boundaries, count, unmatched)
 
 
-def read_table(path: File, layer: str | None, options: TableOptions) -> pd.DataFrame:
+def read_table(
+    path: File,
+    *,
+    layer: str | None = None,
+    sheet: str | None = None,
+    encoding: str | None = None,
+    sep: str | None = None,
+    decimal: str | None = None,
+    skip_rows: int | None = None,
+) -> pd.DataFrame:
+    """Read a table as `read` does, without giving it a geometry."""
+    return pd.DataFrame(read_file(path, layer, TableOptions(encoding, sep, decimal, skip_rows, sheet)))
+
+
+def read_file(path: File, layer: str | None, options: TableOptions) -> pd.DataFrame:
     """Read a file by its extension, with or without geometry."""
     file = _existing(path)
     if file.suffix.lower() in (".csv", ".tsv", ".tab", ".txt", ".dat", ".prn"):

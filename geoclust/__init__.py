@@ -9,23 +9,26 @@ from ._checks import InputError
 from ._version import __version__
 from .bayes.api import cluster_model
 from .bayes.result import ClusterModelResult
-from .classical.autocorrelation import geary_test, moran_test
-from .classical.besag_newell import besag_newell
-from .classical.gam import openshaw_gam
-from .classical.heterogeneity import chi_square_test, potthoff_whittinghill_test
-from .classical.local import LocalTestResult
-from .classical.one_sided import OneSidedTestResult, one_sided_counts, one_sided_tango_test
-from .classical.overdispersion import overdispersion_test
+from .classical.clustering.autocorrelation import geary_test, moran_test
+from .classical.clustering.one_sided import OneSidedTestResult, one_sided_counts, one_sided_tango_test
+from .classical.clustering.tango import tango_test
+from .classical.clustering.whittemore import whittemore_test
+from .classical.heterogeneity.chi_square import chi_square_test
+from .classical.heterogeneity.overdispersion import overdispersion_test
+from .classical.heterogeneity.potthoff_whittinghill import potthoff_whittinghill_test
+from .classical.local.besag_newell import besag_newell
+from .classical.local.circles import LocalTestResult
+from .classical.local.gam import openshaw_gam
+from .classical.local.stone import stone_test
 from .classical.result import GlobalTestResult
-from .classical.stone import stone_test
-from .classical.tango import tango_test
-from .classical.whittemore import whittemore_test
 from .io.reading import read, read_table
 from .power.planting import PlantedCluster
 from .power.result import PowerMapResult, PowerTable
 from .power.studies import power_map, power_study, selection_bias, simulate_cases
 from .rates.areas import by_area
-from .rates.smoothing import SmoothingResult, empirical_bayes, probability_map
+from .rates.empirical_bayes import empirical_bayes
+from .rates.probability_map import probability_map
+from .rates.result import SmoothingResult
 from .rates.standardisation import expected_counts
 from .region.neighbours import contiguity, voronoi
 from .scanning.api import compare_scans, scan

@@ -19,6 +19,7 @@ Floats = NDArray[np.floating[Any]]
 Ints = NDArray[np.integer[Any]]
 Bools = NDArray[np.bool_]
 Geometries = NDArray[np.object_]
+Reals = Floats | float
 Array = NDArray[np.generic]
 
 

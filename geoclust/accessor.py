@@ -8,17 +8,19 @@ import geopandas as gpd
 import pandas as pd
 
 from .bayes.api import cluster_model
-from .classical.autocorrelation import geary_test, moran_test
-from .classical.besag_newell import besag_newell
-from .classical.gam import openshaw_gam
-from .classical.heterogeneity import chi_square_test, potthoff_whittinghill_test
-from .classical.one_sided import one_sided_tango_test
-from .classical.overdispersion import overdispersion_test
-from .classical.stone import stone_test
-from .classical.tango import tango_test
-from .classical.whittemore import whittemore_test
+from .classical.clustering.autocorrelation import geary_test, moran_test
+from .classical.clustering.one_sided import one_sided_tango_test
+from .classical.clustering.tango import tango_test
+from .classical.clustering.whittemore import whittemore_test
+from .classical.heterogeneity.chi_square import chi_square_test
+from .classical.heterogeneity.overdispersion import overdispersion_test
+from .classical.heterogeneity.potthoff_whittinghill import potthoff_whittinghill_test
+from .classical.local.besag_newell import besag_newell
+from .classical.local.gam import openshaw_gam
+from .classical.local.stone import stone_test
 from .power.studies import power_map, selection_bias
-from .rates.smoothing import empirical_bayes, probability_map
+from .rates.empirical_bayes import empirical_bayes
+from .rates.probability_map import probability_map
 from .scanning.api import compare_scans, scan
 
 

@@ -1,1 +1,1 @@
-"""The classical toolbox: standardisation, smoothing, and global, focused and local tests."""
+"""The classical tests, by the question that they answer."""

@@ -12,7 +12,7 @@ from .. import _text
 from .._types import Floats
 from ..results.base import WithCells
 from ..simulation.pvalues import pvalue_in_any_unit
-from ..study.rows import Data
+from ..study.data import Data
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from .._types import Floats, Ints
+from ..kernels import tails
 from ..kernels.formulas import expected_cases
 from ..kernels.layout import Model
 from ..kernels.plain import llr_of
@@ -54,11 +55,8 @@ class Restricted:
 
     def _blocks(self, counts: Floats | Ints) -> list[tuple[Ints, Block]]:
         """A window holds cells that are all high, or all low."""
-        from scipy.special import gammainc
-
         total = counts.sum(axis=1, keepdims=True)
         expected = np.maximum(expected_cases(self.size, self.offset, total, self.model), 1e-300)
-        at_least = np.where(counts > 0, gammainc(np.maximum(counts, 1e-100), expected), 1)
-        mid_p = (at_least + gammainc(counts + 1.0, expected)) / 2
+        mid_p = (tails.poisson(counts, expected) + tails.poisson(counts + 1.0, expected)) / 2
         sides = [mid_p] * self.model.high + [1 - mid_p] * self.model.low
         return [found for p in sides for found in self.family.among(p < self.family.restriction)]

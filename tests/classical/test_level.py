@@ -6,7 +6,7 @@ from maps_for_tests import points, random_map
 from scipy import stats
 
 import geoclust as gc
-from geoclust.classical.one_sided import replace_one_side
+from geoclust.classical.clustering.one_sided import replace_one_side
 
 N_MAPS, ALPHA = 150, 0.2
 FEWEST, MOST = stats.binom(N_MAPS, ALPHA).interval(0.9995)

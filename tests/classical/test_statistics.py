@@ -16,7 +16,7 @@ from scipy import optimize, stats
 from scipy.spatial.distance import cdist
 
 import geoclust as gc
-from geoclust.classical import tango_form
+from geoclust.classical.clustering import tango_form
 from geoclust.simulation import nulls
 from geoclust.simulation.engine import MonteCarlo
 from geoclust.simulation.gamma import fit_gamma

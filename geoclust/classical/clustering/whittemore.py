@@ -7,12 +7,12 @@ from typing import Any
 import geopandas as gpd
 import numpy as np
 
-from .._checks import InputError
-from .._types import Floats, Ints
-from ..simulation.engine import Progress, Seed
-from ..study.rows import Data
+from ..._checks import InputError
+from ..._types import Floats, Ints
+from ...simulation.engine import Progress, Seed
+from ...study.data import Data
+from ..result import GlobalTestResult
 from .pairwise import Pairwise
-from .result import GlobalTestResult
 
 
 def whittemore_test(

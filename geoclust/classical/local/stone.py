@@ -8,12 +8,12 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 
-from .._checks import InputError
-from .._types import Floats, Ints
-from ..region.places import distances_from, require_near
-from ..simulation.engine import Progress, Seed
-from ..study.rows import Data, Expectation
-from .result import GlobalTestResult
+from ..._checks import InputError
+from ..._types import Floats, Ints
+from ...region.places import distances_from, require_near
+from ...simulation.engine import Progress, Seed
+from ...study.data import Data, Expectation
+from ..result import GlobalTestResult
 
 
 def stone_test(

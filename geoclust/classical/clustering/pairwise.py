@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from .._threads import checkpoint
-from .._types import Floats
-from ..region.space import Space
+from ..._threads import checkpoint
+from ..._types import Floats
+from ...region.space import Space
 
 _TILE = 512
 _NEGLIGIBLE = 36.0  # scales: beyond this distance, closeness is lost in rounding

@@ -8,15 +8,15 @@ from typing import Any
 import geopandas as gpd
 import numpy as np
 
-from .. import _text
-from .._checks import InputError, check_choice
-from .._types import Floats, Ints
-from ..kernels.layout import LANES
-from ..region.weights import read_weights
-from ..simulation.engine import Progress, Seed
-from ..simulation.nulls import COUNT_NULLS
-from ..study.rows import Data, Expectation
-from .result import GlobalTestResult
+from ... import _text
+from ..._checks import InputError, check_choice
+from ..._types import Floats, Ints
+from ...kernels.layout import LANES
+from ...region.weights import read_weights
+from ...simulation.engine import Progress, Seed
+from ...simulation.nulls import COUNT_NULLS
+from ...study.data import Data, Expectation
+from ..result import GlobalTestResult
 
 
 def moran_test(

@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from .._checks import InputError
-from .._types import Floats, Ints
-from ..region.weights import read_weights
-from ..simulation.engine import stream
-from ..study.rows import Data
+from ..._checks import InputError
+from ..._types import Floats, Ints
+from ...region.weights import read_weights
+from ...simulation.engine import stream
+from ...study.data import Data
 from .pairwise import Pairwise, Sparse
 
 MOST_EXACT = 2000  # cells for which the third moment is computed, and not estimated

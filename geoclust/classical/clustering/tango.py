@@ -8,12 +8,12 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 
-from .._checks import InputError
-from .._types import Floats, Ints
-from ..simulation.engine import Progress, Seed
-from ..simulation.pvalues import pvalue_in_any_unit
-from ..study.rows import Data
-from .result import GlobalTestResult
+from ..._checks import InputError
+from ..._types import Floats, Ints
+from ...simulation.engine import Progress, Seed
+from ...simulation.pvalues import pvalue_in_any_unit
+from ...study.data import Data
+from ..result import GlobalTestResult
 from .tango_form import TangoForm
 
 _FINDING = "that high or low rates cluster"

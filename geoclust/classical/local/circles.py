@@ -8,14 +8,14 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from .. import _text
-from .._checks import InputError
-from .._types import Floats
-from ..simulation import nulls
-from ..simulation.engine import Statistic
-from ..simulation.pvalues import pvalues
-from ..study.rows import Data, Expectation
-from .result import GlobalTestResult
+from ... import _text
+from ..._checks import InputError
+from ..._types import Floats
+from ...simulation import nulls
+from ...simulation.engine import Statistic
+from ...simulation.pvalues import pvalues
+from ...study.data import Data, Expectation
+from ..result import GlobalTestResult
 from .tails import LocalTest
 
 if TYPE_CHECKING:

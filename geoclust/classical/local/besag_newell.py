@@ -8,15 +8,15 @@ from typing import Any
 import geopandas as gpd
 import numpy as np
 
-from .. import _text
-from .._checks import InputError, fraction, whole_number
-from .._memory import require_room
-from .._threads import checkpoint
-from .._types import Floats, Ints
-from ..simulation.engine import Progress, Seed
-from ..study.rows import Data, Expectation
-from ..windows.nearest import Nearest, nearest_in
-from .local import NULLS, Local, LocalTestResult
+from ... import _text
+from ..._checks import InputError, fraction, whole_number
+from ..._memory import require_room
+from ..._threads import checkpoint
+from ..._types import Floats, Ints
+from ...simulation.engine import Progress, Seed
+from ...study.data import Data, Expectation
+from ...windows.nearest import Nearest, nearest_in
+from .circles import NULLS, Local, LocalTestResult
 from .tails import LocalTest, Tails
 
 _ENTRIES = 2**19  # counts that are gathered at a time

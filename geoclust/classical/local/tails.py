@@ -1,39 +1,17 @@
-"""P(X ≥ O) for a circle's count, under each model. The incomplete gamma and beta functions allow any O."""
+"""The p-value of a circle's count, under each model."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
-from .._checks import InputError
-from .._types import Floats, Ints
-from ..simulation.gamma import fit_gamma
-from ..study.rows import Expectation
+from ..._checks import InputError
+from ..._types import Floats, Ints
+from ...kernels import tails
+from ...simulation.gamma import fit_gamma
+from ...study.data import Expectation
 
 LocalTest = Callable[[Floats, Floats, Floats], Floats]
-
-
-def poisson(observed: Any, mean: Any) -> Floats:
-    """Return the Poisson tail."""
-    from scipy.special import gammainc
-
-    return np.where(observed > 0, gammainc(np.maximum(observed, 1e-100), mean), 1.0)
-
-
-def negative_binomial(observed: Any, mean: Any, size: Any) -> Floats:
-    """Return the negative binomial tail."""
-    from scipy.special import betainc
-
-    return np.where(observed > 0, betainc(np.maximum(observed, 1e-100), size, mean / (mean + size)), 1.0)
-
-
-def binomial(observed: Any, total: Any, share: Any) -> Floats:
-    """Return the binomial tail."""
-    from scipy.special import betainc
-
-    failures = np.maximum(total - observed, 0) + 1
-    return np.where(observed > 0, betainc(np.maximum(observed, 1e-100), failures, np.minimum(share, 1)), 1.0)
 
 
 @dataclass(frozen=True)
@@ -67,7 +45,7 @@ class Tails:
                 )
             return p
         if self.model == "multinomial":
-            return binomial(observed, self.total[maps], expected / self.whole)
+            return tails.binomial(observed, self.total[maps], expected / self.whole)
         if self.model == "negative_binomial":  # with the mean and variance of a sum of independent cells
-            return negative_binomial(observed, mean, self.shape[maps] * expected**2 / squares)
-        return poisson(observed, mean)
+            return tails.negative_binomial(observed, mean, self.shape[maps] * expected**2 / squares)
+        return tails.poisson(observed, mean)

@@ -9,15 +9,15 @@ import geopandas as gpd
 import numpy as np
 import shapely
 
-from .._checks import InputError, fraction, whole_number
-from .._memory import require_room
-from .._threads import checkpoint
-from .._types import Floats, Ints
-from ..region.places import read_geometry
-from ..region.region import Region
-from ..simulation.engine import Progress, Seed
-from ..study.rows import Data, Expectation
-from .local import NULLS, Local, LocalTestResult
+from ..._checks import InputError, fraction, whole_number
+from ..._memory import require_room
+from ..._threads import checkpoint
+from ..._types import Floats, Ints
+from ...region.places import read_geometry
+from ...region.region import Region
+from ...simulation.engine import Progress, Seed
+from ...study.data import Data, Expectation
+from .circles import NULLS, Local, LocalTestResult
 from .tails import LocalTest, Tails
 
 _ROWS = 4096  # circles that are tested at a time

@@ -7,12 +7,12 @@ from typing import Any
 import geopandas as gpd
 import numpy as np
 
-from .._checks import check_choice
-from .._threads import checkpoint
-from .._types import Floats, Ints
-from ..simulation.engine import Progress, Seed
-from ..study.rows import Data, Expectation
-from .result import GlobalTestResult
+from ..._checks import check_choice
+from ..._threads import checkpoint
+from ..._types import Floats, Ints
+from ...simulation.engine import Progress, Seed
+from ...study.data import Data, Expectation
+from ..result import GlobalTestResult
 
 _NAMES = {
     "dean": "Dean's test",

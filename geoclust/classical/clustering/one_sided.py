@@ -9,14 +9,14 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 
-from .. import _text
-from .._checks import InputError, check_choice, is_number, whole_number
-from .._types import Floats
-from ..kernels.layout import LANES
-from ..region.output import on_input_rows
-from ..simulation.engine import Progress, Seed, stream
-from ..study.rows import Data
-from .result import GlobalTestResult
+from ... import _text
+from ..._checks import InputError, check_choice, is_number, whole_number
+from ..._types import Floats
+from ...kernels.layout import LANES
+from ...region.output import on_input_rows
+from ...simulation.engine import Progress, Seed, stream
+from ...study.data import Data
+from ..result import GlobalTestResult
 from .tango_form import TangoForm
 
 if TYPE_CHECKING:
@@ -62,7 +62,7 @@ class OneSidedTestResult(GlobalTestResult):
         >>> gc.one_sided_tango_test(counties, "cases", population="population").plot().get_xlabel()
         'Background rate'
         """
-        from ..maps import charts
+        from ...maps import charts
 
         if column is not None:
             return super().plot(column, **options)

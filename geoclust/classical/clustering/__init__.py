@@ -1,0 +1,1 @@
+"""Do cases cluster, anywhere on the map?"""

@@ -1,0 +1,1 @@
+"""Do the rates differ between cells, wherever those lie?"""

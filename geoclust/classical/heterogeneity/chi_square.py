@@ -1,0 +1,75 @@
+"""Pearson's chi-square test."""
+
+from concurrent.futures import Executor
+from functools import partial
+from typing import Any
+
+import geopandas as gpd
+import numpy as np
+
+from ..._types import Floats, Ints
+from ...simulation.engine import Progress, Seed
+from ...study.data import Data, Expectation
+from ..result import GlobalTestResult
+
+
+def chi_square_test(
+    gdf: gpd.GeoDataFrame,
+    cases: Any,
+    *,
+    population: Any = None,
+    expected: Any = None,
+    rescale: bool = True,
+    missing: str = "raise",
+    null: str | None = None,
+    n_simulations: int = 999,
+    rng: Seed = None,
+    workers: int | None = None,
+    executor: Executor | None = None,
+    progress: Progress = None,
+) -> GlobalTestResult:
+    """Test whether rates differ between cells, by Σ (O - E)² / E.
+
+    Parameters
+    ----------
+    gdf, cases, population, expected, missing, n_simulations, rng, workers, executor, progress
+        As in `scan`.
+    rescale : bool
+        With False, `expected` is taken as given, and the default null is "poisson".
+    null : {"multinomial", "poisson", "negative_binomial"}, optional
+        As in `scan`.
+
+    Returns
+    -------
+    GlobalTestResult
+        Its `cells` have the Pearson ``residual``, (O - E) / √E.
+
+    Examples
+    --------
+    >>> import geoclust as gc
+    >>> counties = gc.datasets.north_carolina().set_index("county")
+    >>> result = gc.chi_square_test(counties, "cases", population="population", rng=1)
+    >>> round(result.statistic, 2), result.df
+    (225.57, 99)
+    """
+    data = Data.read(dict(locals()))
+    from scipy.special import chdtrc
+
+    statistic, replicates = data.test(partial(_chi_square, data.expectation))
+    df = len(data.rows) - (not data.expectation.external)
+    residual = (data.observed - data.expected) / np.sqrt(data.expected)
+    return GlobalTestResult._of(
+        data,
+        "Pearson's chi-square test",
+        "that the rates differ between cells",
+        statistic,
+        replicates,
+        asymptotic_pvalue=float(chdtrc(df, statistic)),
+        df=df,
+        cells=data.cells(residual=data.spread(residual)),
+    )
+
+
+def _chi_square(expectation: Expectation, counts: Ints) -> Floats:
+    expected = expectation.of(counts)
+    return ((counts - expected) ** 2 / expected).sum(axis=1)

@@ -1,0 +1,1 @@
+"""Are rates raised in this circle, or around this source?"""

@@ -1,0 +1,97 @@
+"""What the maps of single cells share: the gamma prior, and the result."""
+
+from dataclasses import dataclass
+from html import escape
+from typing import Any
+
+import numpy as np
+
+from .. import _text
+from .._checks import warn
+from .._types import Floats
+from ..results.base import WithCells
+from ..simulation.gamma import fit_gamma
+from ..study.data import Data
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class SmoothingResult(WithCells):
+    """What `empirical_bayes` or `probability_map` gives.
+
+    Attributes
+    ----------
+    cells : GeoDataFrame
+        A copy of the input with ``observed``, ``expected``, ``smr`` and the function's own columns.
+    shape, rate : float
+        The fitted gamma prior of the relative risks: Clayton and Kaldor's ν and α. Both are infinite for the
+        Poisson model, in which risks do not vary.
+
+    Examples
+    --------
+    >>> import geoclust as gc
+    >>> counties = gc.datasets.north_carolina().set_index("county")
+    >>> result = gc.empirical_bayes(counties, "cases", population="population")
+    >>> round(result.shape, 4), round(result.rate, 4)
+    (4.6307, 4.3957)
+    """
+
+    __module__ = "geoclust"
+
+    shape: float
+    rate: float
+    _name: str
+    _report: tuple[str, ...]
+
+    @property
+    def _COLUMN(self) -> str:  # type: ignore[override]
+        return "eb_rr" if "eb_rr" in self._own_columns() else "pvalue"
+
+    def summary(self) -> str:
+        """Return the findings in words.
+
+        Examples
+        --------
+        >>> import geoclust as gc
+        >>> result = gc.empirical_bayes(gc.datasets.north_carolina(), "cases", population="population")
+        >>> result.summary().splitlines()[0]
+        'Empirical Bayes smoothing'
+        """
+        return _text.Report(f"{self._name}\n" + "\n\n".join(map(_text.paragraph, self._report)))
+
+    def _findings(self) -> dict[str, Any]:
+        return {"analysis": self._name, "shape": self.shape, "rate": self.rate}
+
+    def _title(self) -> str:
+        return self._name
+
+    def __repr__(self) -> str:
+        return f"<{self._name}: gamma prior with shape {self.shape:.4g} and rate {self.rate:.4g}>"
+
+    def _repr_html_(self) -> str:
+        return f"<p><b>{self._name}</b><br>{escape(' '.join(self._report))}</p>"
+
+
+def gamma_prior(data: Data, otherwise: str) -> tuple[float, float]:
+    """Return the shape and rate of the risks' gamma distribution: infinite if the risks do not vary."""
+    prior = fit_gamma(data.observed, data.expected)
+    if prior is None:
+        warn(
+            f"The counts vary no more than Poisson counts do, so there is no gamma prior to fit. {otherwise}"
+        )
+    return prior or (np.inf, np.inf)
+
+
+def smoothed(
+    data: Data, name: str, finding: str, shape: float, rate: float, **columns: Floats
+) -> SmoothingResult:
+    """Return a result with these `columns`."""
+    report = (data.region.scope(data.counts.total), finding)
+    return SmoothingResult(
+        settings=data.settings,
+        cells=data.cells(**columns),
+        shape=shape,
+        rate=rate,
+        _region=data.region,
+        _name=name,
+        _report=report,
+    )

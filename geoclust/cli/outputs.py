@@ -1,11 +1,14 @@
 """What a command prints and writes, and the flags for that."""
 
 import argparse
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 from .._checks import InputError, needs
 from ..io.atomic import drafts, writable_path
+from ..io.paths import collecting_reads
 from ..io.writing import FORMATS, as_json, check_output
 
 PICTURES = (".png", ".svg", ".pdf", ".html")
@@ -29,6 +32,13 @@ def add_flags(
         action=argparse.BooleanOptionalAction,
         help="a bar on stderr; by default only on a terminal",
     )
+
+
+@contextmanager
+def guard(options: argparse.Namespace) -> Iterator[None]:
+    """Collect what a command reads inside the block, so that its outputs replace none of it."""
+    with collecting_reads():
+        yield
 
 
 def check(options: argparse.Namespace) -> None:

@@ -1,48 +1,44 @@
 """The `geoclust` command."""
 
-import re
+import argparse
 import sys
 import warnings
 from collections.abc import Sequence
-from typing import Any
 
 from .._checks import InputError
+from .._messages import Message, arg
+from . import outputs
 from .parser import build_parser
-from .spelling import flag
+from .spelling import in_flags
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run the command, and return its exit status: 2 for bad input, and 130 after Ctrl-C."""
     if hasattr(sys.stdout, "reconfigure"):  # a console that lacks a letter of some name must not end the run
         sys.stdout.reconfigure(errors="replace")
+    options = argparse.Namespace()
+
+    def say(text: str) -> None:
+        print("geoclust:", *in_flags(text, options).split(), file=sys.stderr)
+
     with warnings.catch_warnings():
         warnings.simplefilter("default", UserWarning)
         warnings.simplefilter("ignore", DeprecationWarning)  # among the dependencies: not the user's concern
-        warnings.showwarning = _show_warning
+        warnings.showwarning = lambda warning, *_, **__: say(f"warning: {_text_of(warning)}")
         try:
-            options = build_parser().parse_args(arguments)
-            options.run(options)
+            build_parser().parse_args(arguments, options)
+            with outputs.guard(options):
+                options.run(options)
         except (InputError, OSError, MemoryError) as error:
-            _say(str(error) or "The memory ran out. Set or lower --max-radius.")
+            say(_text_of(error) or f"The memory ran out. Set or lower {arg('max_radius')}.")
             return 2
         except KeyboardInterrupt:
-            _say("stopped.")
+            say("stopped.")
             return 130
     return 0
 
 
-def _show_warning(message: Any, *_: Any, **__: Any) -> None:
-    _say(f"warning: {message}")
-
-
-def _say(message: str) -> None:
-    """Print one line, with the library's arguments spelt as flags."""
-    message = re.sub(r"\brescale=False", "--no-rescale", " ".join(message.split()))
-    message = re.sub(r"\bheterogeneity=True", "--heterogeneity", message)
-    message = message.replace("population= or controls=", "population_file= or controls=")
-    message = re.sub(r"(?<![\w'\"-])(?<!\w\()([a-z_]+)=(\S?)", _as_flag, message)
-    print(f"geoclust: {message}", file=sys.stderr)
-
-
-def _as_flag(match: re.Match[str]) -> str:
-    return flag(match[1]) + ("" if match[2] in ",.;:)" else " ") + match[2]
+def _text_of(problem: Exception | str) -> str:
+    """Return what an error or a warning says, with the arguments that it mentions still marked."""
+    first = next(iter(getattr(problem, "args", [])), None)
+    return first.marked if isinstance(first, Message) else str(problem)

@@ -1,23 +1,29 @@
-"""The commands and their flags. Those of the analyses come from the functions' own signatures."""
+"""The commands and their flags. Those of the analyses come from the catalogue."""
 
 import argparse
-import inspect
+from functools import cache
 from typing import Any, NoReturn
 
-from .. import _catalogue
 from .._checks import InputError
 from .._version import __version__
+from ..catalogue import ANALYSES, Analysis, Option
 from . import commands, inputs, outputs, plugin, standardise
 from .spelling import flag
 
-_METAVARS = {"column": "COLUMN", "distance": "DISTANCE", "whole": "N", "number": "NUMBER", "place": "PLACE"}
-_HINTS = {"distance": ', such as "20 km"', "place": ": a row's --id, X,Y in the map's CRS, or a GIS file"}
+_METAVARS = {"whole": "N", "seed": "N", "layer": "FILE", "table": "FILE"}  # or else the kind's own name
+_TYPES = {"whole": int, "seed": int, "number": float}
+_HINTS = {
+    "distance": 'Such as "20 km".',
+    "duration": 'Such as "30 days".',
+    "date": "Such as 2024-03-31.",
+    "place": "A row's --id, X,Y in the map's CRS, or a GIS file.",
+}
 
 
 class _Parser(argparse.ArgumentParser):
-    def __init__(self, **options: Any) -> None:
+    def __init__(self, **settings: Any) -> None:
         # An abbreviation that works today would break when a flag is added.
-        super().__init__(allow_abbrev=False, **options)
+        super().__init__(allow_abbrev=False, **settings)
 
     def error(self, message: str) -> NoReturn:
         raise InputError(f"{message}. See {self.prog} --help.")
@@ -38,55 +44,57 @@ def build_parser() -> argparse.ArgumentParser:
     outputs.add_flags(demo, "geoclust-demo.gpkg", "geoclust-demo.png")
     demo.set_defaults(run=commands.demo)
 
-    for name, title in _catalogue.ANALYSES.items():
-        command = subparsers.add_parser(
-            name.replace("_", "-"), help=title, description=_catalogue.purpose(name)
+    for analysis in ANALYSES.values():
+        name = analysis.command or analysis.name.replace("_", "-")
+        _add_analysis(
+            subparsers.add_parser(name, help=analysis.title, description=analysis.purpose), analysis
         )
-        _add_analysis(command, name)
-        outputs.add_flags(command)
-        inputs.add_flags(command)
-        command.set_defaults(run=commands.analyse, analysis=name)
 
     standardise.add_command(subparsers)
     plugin.add_command(subparsers)
     return parser
 
 
-def _add_analysis(command: argparse.ArgumentParser, name: str) -> None:
+def _add_analysis(command: argparse.ArgumentParser, analysis: Analysis) -> None:
     group = command.add_argument_group("the analysis")
-    for key, (option, default) in _catalogue.arguments(name).items():
-        kind, required = option.kind.removesuffix("s"), default is _catalogue.REQUIRED
-        text = (
-            option.label
-            + _HINTS.get(kind, "")
-            + ("" if required or default is None else f" (default: {default})")
-        )
-        settings: dict[str, Any] = {"dest": key, "required": required, "help": text}
-        if kind == "flag":
-            group.add_argument(flag(key), action=argparse.BooleanOptionalAction, **settings)
-            continue
-        settings |= {"choices": option.choices} if option.choices else {"metavar": _METAVARS[kind]}
-        convert = {"whole": int, "number": float}.get(kind, str)
-        group.add_argument(flag(key), type=convert, nargs="+" if option.kind != kind else None, **settings)
-    parameters = inspect.signature(_catalogue.function(name)).parameters
-    if "windows" in parameters:
-        group.add_argument(
-            "--windows", choices=["circles", "ellipses", "flexible"], help="Their shape (default: circles)"
-        )
-        group.add_argument("--penalty", type=float, metavar="NUMBER", help="On long ellipses (default: 0.5)")
-        group.add_argument(
-            "--flexible-k", type=int, metavar="N", help="Nearest cells of a flexible window (default: 10)"
-        )
-        group.add_argument(
-            "--flexible-alpha", type=float, metavar="NUMBER", help="Restricts flexible windows, such as 0.2"
-        )
-        group.add_argument(
-            "--zones", nargs="+", metavar="COLUMN", help="Use the rows that share a value as the windows"
-        )
-    if "scenarios" in parameters:
-        text = "A GIS file of polygons, each a scenario, with a column relative_risk or odds_ratio"
-        group.add_argument("--scenarios", metavar="FILE", required=True, help=text)
-    if "boundary" in parameters:
-        group.add_argument(
-            "--study-area", metavar="FILE", help="Polygons that clip the Voronoi tiles of points"
-        )
+    taken = _reading_flags() if analysis.takes("gdf") else set()
+    for name, option in analysis.options.items():
+        if option.kind == "file" and option.required:
+            group.add_argument(name, metavar="FILE", help=_help(option))
+        elif name not in taken:
+            group.add_argument(flag(name), required=option.required, help=_help(option), **_settings(option))
+    outputs.add_flags(command)
+    if analysis.takes("gdf"):
+        inputs.add_flags(command)
+    command.set_defaults(run=commands.analyse, analysis=analysis)
+
+
+@cache
+def _reading_flags() -> set[str]:
+    """Return the names of the flags that say how to read FILE. One such as --on also serves the analysis."""
+    parser = argparse.ArgumentParser()
+    inputs.add_flags(parser)
+    return set(vars(parser.parse_args(["FILE"])))
+
+
+def _settings(option: Option) -> dict[str, Any]:
+    if option.kind == "flag":
+        return {"action": argparse.BooleanOptionalAction}
+    nargs = "+" if option.many else None
+    if option.choices:
+        return {"choices": list(option.choices), "nargs": nargs}
+    metavar = _METAVARS.get(option.kind, option.kind.upper())
+    return {"type": _TYPES.get(option.kind, str), "metavar": metavar, "nargs": nargs}
+
+
+def _help(option: Option) -> str:
+    parts = [f"{option.label}. {option.help}", _HINTS.get(option.kind, "")]
+    parts += [
+        f"{text}." if text.lower().startswith(word.replace("_", " ")) else f"{word}: {text}."
+        for word, text in option.choices.items()
+        if word != text.lower()
+    ]
+    if not option.required and option.default is not None:
+        values = option.default if isinstance(option.default, tuple) else [option.default]
+        parts.append(f"(default: {' '.join(map(str, values))})")
+    return " ".join(parts).replace("%", "%%")

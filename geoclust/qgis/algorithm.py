@@ -23,8 +23,9 @@ from qgis.core import (
     QgsWkbTypes,
 )
 
-from .. import _catalogue
 from .._checks import InputError, collecting_warnings
+from .._messages import Message
+from ..catalogue import ANALYSES
 from ..io.fields import writable
 from ..io.writing import as_json
 from ..maps.themes import theme
@@ -33,20 +34,6 @@ from . import parameters as arguments
 from .features import Rows, fields_and_values, geometry_of
 from .layers import outlines_of
 from .styles import style_cells, style_outlines
-
-GROUPS = {
-    "Find clusters": "scan cluster_model besag_newell openshaw_gam",
-    "Global tests": "overdispersion_test chi_square_test potthoff_whittinghill_test moran_test geary_test "
-    "whittemore_test tango_test one_sided_tango_test",
-    "Focused tests": "stone_test",
-    "Smoothing": "empirical_bayes probability_map",
-}
-_OUTLINES = {
-    "scan": "Clusters",
-    "cluster_model": "Clusters",
-    "besag_newell": "Circles",
-    "openshaw_gam": "Circles",
-}
 
 
 class _Output(NamedTuple):
@@ -58,7 +45,7 @@ class _Output(NamedTuple):
     styles: list[Callable[[Any], None]]
     summary: str
     record: dict[str, Any]
-    warnings: list[str]
+    warnings: list[Message]
 
 
 class _Styler(QgsProcessingLayerPostProcessorInterface):
@@ -88,16 +75,16 @@ class Algorithm(QgsProcessingAlgorithm):
         return self._analysis
 
     def displayName(self) -> str:
-        return _catalogue.ANALYSES[self._analysis]
+        return ANALYSES[self._analysis].title
 
     def group(self) -> str:
-        return next(group for group, names in GROUPS.items() if self._analysis in names.split())
+        return ANALYSES[self._analysis].group
 
     def groupId(self) -> str:
         return self.group().lower().replace(" ", "_")
 
     def shortHelpString(self) -> str:
-        return html.escape(_catalogue.purpose(self._analysis)).replace("\n\n", "\n") + (
+        return html.escape(ANALYSES[self._analysis].purpose).replace("\n\n", "\n") + (
             "\nGive the cases, and either the population or the expected cases. The output layer is the "
             "input with the answers for each feature. The report says what they mean, and which seed repeats "
             "the run."
@@ -113,14 +100,14 @@ class Algorithm(QgsProcessingAlgorithm):
         for parameter in arguments.definitions(self._analysis):
             self.addParameter(parameter)
         self.addParameter(QgsProcessingParameterFeatureSink("OUTPUT", "Cells"))
-        if name := _OUTLINES.get(self._analysis):
+        if name := ANALYSES[self._analysis].outlines.title():
             self.addParameter(
                 QgsProcessingParameterFeatureSink(name.upper(), name, kinds.TypeVectorPolygon, optional=True)
             )
         self.addParameter(
             QgsProcessingParameterFileDestination("REPORT", "Report", "HTML files (*.html)", optional=True)
         )
-        if self.group() != "Smoothing" and self._analysis != "cluster_model":
+        if ANALYSES[self._analysis].tests:
             self.addOutput(QgsProcessingOutputNumber("STATISTIC", "Statistic"))
             self.addOutput(QgsProcessingOutputNumber("PVALUE", "P-value"))
 
@@ -154,9 +141,9 @@ class Algorithm(QgsProcessingAlgorithm):
                 field.setName(unused_name(field.name(), "_in", taken))
         cells = ((f.attributes() + row, f.geometry()) for f, row in zip(features, values, strict=True))
         layers = [("OUTPUT", fields + own, source.wkbType(), cells)]
-        if name := _OUTLINES.get(self._analysis):
+        if name := ANALYSES[self._analysis].outlines.title():
             fields, values = fields_and_values(output.outlines)
-            shapes = zip(values, (geometry_of(shape, multi=True) for shape in output.shapes), strict=True)
+            shapes = zip(values, (geometry_of(shape) for shape in output.shapes), strict=True)
             layers.append((name.upper(), fields, QgsWkbTypes.Type.MultiPolygon, shapes))  # type: ignore[arg-type]
         for order, ((key, *layer), style) in enumerate(zip(layers, output.styles, strict=False)):
             if destination := self._write(parameters, key, context, crs, *layer):
@@ -205,10 +192,8 @@ def _run_apart(analysis: str, rows: Rows, options: dict[str, Any], feedback: Any
         if cancelled:
             raise CancelledError
 
-    if "workers" in _catalogue.arguments(analysis):
-        options = {**options, "progress": progress}
     with ThreadPoolExecutor(1) as thread:
-        future = thread.submit(_analyse, analysis, rows, options)
+        future = thread.submit(_analyse, analysis, rows, options, progress)
         while not wait([future], timeout=0.05).done:
             feedback.setProgress(100 * done)
             cancelled = feedback.isCanceled()
@@ -217,9 +202,11 @@ def _run_apart(analysis: str, rows: Rows, options: dict[str, Any], feedback: Any
     return future.result()
 
 
-def _analyse(analysis: str, rows: Rows, options: dict[str, Any]) -> _Output:
+def _analyse(
+    analysis: str, rows: Rows, options: dict[str, Any], progress: Callable[[float], None]
+) -> _Output:
     with collecting_warnings() as warnings:
-        result = _catalogue.function(analysis)(rows.as_frame(), **options)
+        result = ANALYSES[analysis].run(rows.as_frame(), options, progress)
     shown = theme([(result, None)], tiles=False)
     field, classes, no_data = shown.panels[0].column, shown.classes, bool((shown.panels[0].codes < 0).any())
     _, table, meaning, n_clusters = outlines_of(result)

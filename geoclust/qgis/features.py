@@ -60,13 +60,12 @@ def fields_and_values(table: pd.DataFrame) -> tuple[list[Any], list[list[Any]]]:
     return fields, [[column[row] for column in columns] for row in range(len(table))]
 
 
-def geometry_of(shape: shapely.Geometry | None, multi: bool) -> Any:
-    """Return a shapely geometry as QGIS's."""
+def geometry_of(shape: shapely.Geometry | None) -> QgsGeometry:
+    """Return a shapely geometry as QGIS's, of the multi-part type."""
     geometry = QgsGeometry()
     if shape is not None and not shape.is_empty:
         geometry.fromWkb(shapely.to_wkb(shape, output_dimension=2))
-        if multi:
-            geometry.convertToMultiType()
+        geometry.convertToMultiType()
     return geometry
 
 

@@ -131,7 +131,7 @@ def _memory_layer(name: str, table: pd.DataFrame, shapes: Any, result: WithCells
     features = [QgsFeature(layer.fields()) for _ in rows]
     for feature, row, shape in zip(features, rows, shapes, strict=True):
         feature.setAttributes(row)
-        feature.setGeometry(geometry_of(shape, multi=True))
+        feature.setGeometry(geometry_of(shape))
     if not layer.dataProvider().addFeatures(features)[0]:
         raise RuntimeError(f"QGIS refused the features of {name}: {layer.dataProvider().lastError()}")
     layer.updateExtents()

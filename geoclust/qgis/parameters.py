@@ -1,6 +1,5 @@
 """An analysis's arguments as Processing parameters, and back."""
 
-import inspect
 from typing import Any
 
 import shapely
@@ -17,52 +16,35 @@ from qgis.core import (
     QgsProcessingParameterString,
 )
 
-from .. import _catalogue
-from .._catalogue import REQUIRED, Option
 from .._checks import InputError
-from ..windows.options import Ellipses, Flexible
+from ..catalogue import ANALYSES, Option
 from .features import Rows
 
 _DEFAULT = "default"
-_MAIN = (
-    "cases population expected covariates method kind values direction max_radius scale n_simulations rng "
-    "missing"
-)
-_WINDOWS: dict[str, tuple[Option, Any]] = {
-    "windows": (Option("choice", "Shape of the windows", ("circles", "ellipses", "flexible")), "circles"),
-    "penalty": (Option("number", "Penalty on long ellipses"), 0.5),
-    "flexible_k": (Option("whole", "Nearest cells of a flexible window"), 10),
-    "flexible_alpha": (Option("number", "Mid-p value that restricts flexible windows"), None),
-}
 
 
-def _options(analysis: str) -> dict[str, tuple[Option, Any]]:
-    options = _catalogue.arguments(analysis)
-    if "prior" in options:
-        options["prior"] = options["prior"][0]._replace(kind="text"), None
-    return options | (
-        _WINDOWS if "windows" in inspect.signature(_catalogue.function(analysis)).parameters else {}
-    )
+def _options(analysis: str) -> dict[str, Option]:
+    return {name: option for name, option in ANALYSES[analysis].options.items() if option.kind != "layer"}
 
 
-def _key(argument: str) -> str:
-    return "SEED" if argument == "rng" else argument.upper()
+def _kind(option: Option) -> str:
+    return option.kind.replace("seed", "whole") + "s" * option.many
 
 
 def definitions(analysis: str) -> list[Any]:
     """Return the parameters for an analysis's arguments."""
     found = []
-    for argument, (option, default) in _options(analysis).items():
-        required = default is REQUIRED
-        parameter = _define(_key(argument), option, None if required else default, optional=default is None)
-        if not required and argument not in _MAIN.split():
+    for argument, option in _options(analysis).items():
+        required, default = option.required, option.default
+        parameter = _define(argument.upper(), option, None if required else default, optional=default is None)
+        if not required and not option.main:
             parameter.setFlags(parameter.flags() | QgsProcessingParameterDefinition.Flag.FlagAdvanced)
         found.append(parameter)
     return found
 
 
 def _define(key: str, option: Option, default: Any, optional: bool) -> Any:
-    kind, label = option.kind, option.label
+    kind, label = _kind(option), option.label
     if kind in ("column", "columns"):  # of any type: counts are often held as text
         return QgsProcessingParameterField(
             key, label, None, "INPUT", allowMultiple=kind == "columns", optional=optional
@@ -97,8 +79,8 @@ def read(
     """Return the library's arguments, and the fields that they name."""
     arguments: dict[str, Any] = {}
     fields: list[str] = []
-    for argument, (option, _) in _options(algorithm.name()).items():
-        where, kind = (parameters, _key(argument), context), option.kind
+    for argument, option in _options(algorithm.name()).items():
+        where, kind = (parameters, argument.upper(), context), _kind(option)
         if kind != "places" and not algorithm.parameterAsString(*where) and not parameters.get(where[1]):
             continue
         value: Any
@@ -133,22 +115,17 @@ def read(
             arguments[argument] = value
     if arguments.get("prior", "area") not in ("area", "uniform"):
         fields.append(arguments["prior"])
-    if "windows" in arguments:
-        shape, penalty, k, alpha = (arguments.pop(name, default) for name, (_, default) in _WINDOWS.items())
-        arguments["windows"] = (
-            Ellipses(penalty) if shape == "ellipses" else Flexible(k, alpha) if shape == "flexible" else None
-        )
     return arguments, list(dict.fromkeys(fields))
 
 
 def _from_text(text: str, option: Option) -> Any:
     if option.kind == "choice" and text not in (_DEFAULT, *option.choices):
         raise InputError(f"{option.label} must be one of {', '.join(option.choices)}; got {text!r}.")
-    if option.kind == "numbers":
+    if _kind(option) == "numbers":
         try:
             return [float(part) for part in text.split(",")]
         except ValueError:
             raise InputError(
                 f"{option.label} must be numbers with commas between them; got {text!r}."
             ) from None
-    return [part.strip() for part in text.split(";")] if option.kind == "distances" and ";" in text else text
+    return [part.strip() for part in text.split(";")] if option.many else text

@@ -6,8 +6,9 @@ from contextlib import suppress
 from qgis.core import QgsProcessingProvider
 
 from .._version import __version__
+from ..catalogue import ANALYSES
 from ..kernels import backend
-from .algorithm import GROUPS, Algorithm
+from .algorithm import Algorithm
 
 COMPILED = "GEOCLUST_COMPILED"
 
@@ -45,5 +46,6 @@ class Provider(QgsProcessingProvider):
             ProcessingConfig.removeSetting(COMPILED)
 
     def loadAlgorithms(self) -> None:
-        for name in " ".join(GROUPS.values()).split():
-            self.addAlgorithm(Algorithm(name))
+        for name, analysis in ANALYSES.items():
+            if analysis.group != "Power" and name != "compare_scans":
+                self.addAlgorithm(Algorithm(name))

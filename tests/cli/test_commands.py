@@ -12,7 +12,7 @@ import pytest
 from maps_for_tests import random_map
 
 import geoclust as gc
-from geoclust import _catalogue
+from geoclust.catalogue import ANALYSES
 from geoclust.cli import main
 
 DATA = ["nc.gpkg", "--cases", "cases", "--population", "population", "--id", "county"]
@@ -60,11 +60,12 @@ NEEDED = {
 
 
 @pytest.mark.filterwarnings("ignore:The chains have not converged")
-@pytest.mark.parametrize("name", [name for name in _catalogue.ANALYSES if name != "power_study"])
+@pytest.mark.parametrize("name", [name for name in ANALYSES if name != "power_study"])
 def test_each_command_gives_the_librarys_result(name, capsys):
-    known = _catalogue.arguments(name)
     options = {
-        k: v for k, v in {"cases": "cases", "population": "population", "rng": 3}.items() if k in known
+        k: v
+        for k, v in {"cases": "cases", "population": "population", "rng": 3}.items()
+        if ANALYSES[name].takes(k)
     }
     options |= NEEDED.get(name, {})
     flags = [
@@ -184,7 +185,7 @@ def test_expected_counts():
         (["demo", "--output", "a.txt"], "must end in"),
         (["scan", "nc.gpkg"], "--cases"),
         (["scan", "cn.gpkg", *DATA[1:]], "Did you mean 'nc.gpkg'"),
-        (["scan", *DATA, "--cases", "case"], "--cases 'case' is not a column. Did you mean 'cases'"),
+        (["scan", *DATA, "--cases", "case"], "'case' is not a column. Did you mean 'cases'"),
         (["scan", *DATA, "--max-radius", "20"], "has no unit"),
         (["scan", *DATA, "--seed", "x"], "invalid int"),
         (["stone-test", *DATA, "--source", "Ansen"], "is no row"),

@@ -1,0 +1,70 @@
+"""Every analysis, in the order in which the command line lists them."""
+
+from dataclasses import replace
+
+from ..bayes.api import cluster_model
+from ..classical.clustering.autocorrelation import geary_test, moran_test
+from ..classical.clustering.one_sided import one_sided_tango_test
+from ..classical.clustering.tango import tango_test
+from ..classical.clustering.whittemore import whittemore_test
+from ..classical.heterogeneity.chi_square import chi_square_test
+from ..classical.heterogeneity.overdispersion import overdispersion_test
+from ..classical.heterogeneity.potthoff_whittinghill import potthoff_whittinghill_test
+from ..classical.local.besag_newell import besag_newell
+from ..classical.local.gam import openshaw_gam
+from ..classical.local.stone import stone_test
+from ..power.studies import power_map, power_study, selection_bias
+from ..rates.empirical_bayes import empirical_bayes
+from ..rates.probability_map import probability_map
+from ..scanning.api import compare_scans, scan
+from .analysis import Analysis
+from .options import OPTIONS
+
+_FIND, _GLOBAL, _FOCUSED = "Find clusters", "Global tests", "Focused tests"
+_SMOOTHING, _POWER = "Smoothing", "Power"
+
+_NULL = OPTIONS["null"]
+_SHUFFLED = {"null": replace(_NULL, choices={**_NULL.choices, "permutation": "Permutation of the values"})}
+_REPLACEMENTS = {
+    "n_simulations": replace(
+        OPTIONS["n_simulations"], label="Replacements", help="How often the other extreme is redrawn."
+    )
+}
+_NOT_IN_POWER = ("null=negative_binomial", "missing=zero")
+
+_ALL = [
+    Analysis(scan, "Scan for clusters", _FIND, "scan", outlines="clusters"),
+    Analysis(compare_scans, "Scan with several methods", _FIND, "scan", tests=False),
+    Analysis(
+        cluster_model, "Bayesian cluster model", _FIND, "cluster-model", outlines="clusters", tests=False
+    ),
+    Analysis(empirical_bayes, "Empirical Bayes smoothing", _SMOOTHING, "classical", tests=False),
+    Analysis(
+        probability_map, "Probability map", _SMOOTHING, "classical",
+        tests=False, without=("null=multinomial",),
+    ),
+    Analysis(
+        overdispersion_test, "Overdispersion test", _GLOBAL, "classical", without=("null=negative_binomial",)
+    ),
+    Analysis(chi_square_test, "Chi-square test", _GLOBAL, "classical"),
+    Analysis(potthoff_whittinghill_test, "Potthoff-Whittinghill test", _GLOBAL, "classical"),
+    Analysis(moran_test, "Moran's I", _GLOBAL, "classical", own=_SHUFFLED),
+    Analysis(geary_test, "Geary's c", _GLOBAL, "classical", own=_SHUFFLED),
+    Analysis(whittemore_test, "Whittemore's test", _GLOBAL, "classical"),
+    Analysis(tango_test, "Tango's test", _GLOBAL, "classical"),
+    Analysis(
+        one_sided_tango_test, "One-sided Tango test", _GLOBAL, "classical",
+        own=_REPLACEMENTS, without=("direction=both",),
+    ),
+    Analysis(stone_test, "Stone's test around a source", _FOCUSED, "classical"),
+    Analysis(besag_newell, "Besag-Newell test", _FIND, "classical", outlines="circles"),
+    Analysis(openshaw_gam, "Openshaw's GAM", _FIND, "classical", outlines="circles"),
+    Analysis(power_map, "Map of power", _POWER, "power", tests=False, without=_NOT_IN_POWER),
+    Analysis(selection_bias, "Map of selection bias", _POWER, "power", tests=False, without=_NOT_IN_POWER),
+    Analysis(
+        power_study, "Power for given clusters", _POWER, "power",
+        tests=False, has_cells=False, without=_NOT_IN_POWER,
+    ),
+]  # fmt: skip
+
+ANALYSES = {analysis.name: analysis for analysis in _ALL}

@@ -1,0 +1,61 @@
+"""Arguments that are objects in Python, and that a front gives as plain options."""
+
+from collections.abc import Callable, Hashable
+
+import geopandas as gpd
+import pandas as pd
+
+from .._checks import InputError
+from .._messages import Mention, Message, arg
+from ..region.columns import column_named, read_numbers
+from ..region.places import list_places
+from ..windows.options import Ellipses, Flexible
+from .option import Values
+
+# Each shape's class, and the option for each of its arguments
+_SHAPES: dict[str, tuple[Callable[..., Ellipses | Flexible], dict[str, str]]] = {
+    "ellipses": (Ellipses, {"penalty": "penalty"}),
+    "flexible": (Flexible, {"k": "flexible_k", "alpha": "flexible_alpha"}),
+}
+
+
+def windows(gdf: gpd.GeoDataFrame, values: Values) -> Ellipses | Flexible | dict[Hashable, pd.Index] | None:
+    """Return the family of windows."""
+    shape = values.get("windows", "circles")
+    if columns := values.get("zones"):
+        if shape != "circles":
+            raise InputError(f"Give {arg('zones')} or {arg('windows', shape)}, but not both.")
+        groups = {name: gdf.groupby(column_named(gdf, name, "zones")).groups for name in columns}
+        return {f"{name} {value}": rows for name, found in groups.items() for value, rows in found.items()}
+    if shape not in _SHAPES:
+        return None
+    family, options = _SHAPES[shape]
+
+    def as_option(mention: Mention) -> str:  # the `alpha` of Flexible is not the scan's
+        return arg(options.get(mention.name, mention.name), mention.value, python=mention.python)
+
+    try:
+        return family(**{argument: values[name] for argument, name in options.items() if name in values})
+    except InputError as error:
+        raise InputError(Message(error.args[0]).spelt(as_option)) from None
+
+
+def scenarios(gdf: gpd.GeoDataFrame, values: Values) -> list[dict[str, object]]:
+    """Return a planted cluster for each polygon of a layer."""
+    planted = values["scenarios"]
+    ratio = "odds_ratio" if values.get("model") == "bernoulli" else "relative_risk"
+    pairs = zip(list_places(planted), read_numbers(planted, ratio, "scenarios").values, strict=True)
+    return [{"geometry": place, ratio: value} for place, value in pairs]
+
+
+def scale(gdf: gpd.GeoDataFrame, values: Values) -> str | list[str]:
+    """Return one distance as such, since a list asks for the test that tries several."""
+    return values["scale"][0] if len(values["scale"]) == 1 else values["scale"]
+
+
+# By the argument that each builds. It is called when any option with that `argument` was set.
+BUILDERS: dict[str, Callable[[gpd.GeoDataFrame, Values], object]] = {
+    "windows": windows,
+    "scenarios": scenarios,
+    "scale": scale,
+}

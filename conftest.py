@@ -1,6 +1,4 @@
-import hashlib
 import os
-import tempfile
 from pathlib import Path
 
 import pytest
@@ -8,10 +6,6 @@ from hypothesis import HealthCheck, settings
 
 ROOT = Path(__file__).parent
 
-# numba notices a change only in a kernel's own file, not in the formulas that it calls.
-_sources = b"".join(path.read_bytes() for path in sorted((ROOT / "geoclust" / "kernels").rglob("*.py")))
-_cache = Path(tempfile.gettempdir(), f"geoclust-kernels-{hashlib.sha256(_sources).hexdigest()[:12]}")
-os.environ.setdefault("NUMBA_CACHE_DIR", str(_cache))
 os.environ["MPLBACKEND"] = "agg"
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the tests run in parallel already
 

@@ -23,8 +23,11 @@ from .classical.local.stone import stone_test
 from .classical.result import GlobalTestResult
 from .io.reading import read, read_table
 from .power.planting import PlantedCluster
+from .power.power_map import power_map
+from .power.power_study import power_study
 from .power.result import PowerMapResult, PowerTable
-from .power.studies import power_map, power_study, selection_bias, simulate_cases
+from .power.selection_bias import selection_bias
+from .power.simulate import simulate_cases
 from .rates.areas import by_area
 from .rates.empirical_bayes import empirical_bayes
 from .rates.probability_map import probability_map

@@ -19,7 +19,7 @@ Floats = NDArray[np.floating[Any]]
 Ints = NDArray[np.integer[Any]]
 Bools = NDArray[np.bool_]
 Geometries = NDArray[np.object_]
-Reals = Floats | float
+Numeric = Any  # a number of any precision, or an array of them: what a shared formula takes
 Array = NDArray[np.generic]
 
 

@@ -1,7 +1,6 @@
 """The public function: `cluster_model`."""
 
 from collections.abc import Sequence
-from concurrent.futures import Executor
 from typing import Any
 
 import geopandas as gpd
@@ -9,11 +8,15 @@ import numpy as np
 import pandas as pd
 
 from .._checks import warn, whole_number
-from .._settings import record
+from .._settings import settings_of
+from .._types import Centers, Column, Distance, Missing, Place, Pool, Progress, Seed, Shape
 from ..kernels.sampler import MOVES, Target
+from ..models import ModelOptions
 from ..region.places import cells_at, list_places
-from ..simulation.engine import MonteCarlo, Progress, Seed
+from ..simulation.engine import MonteCarlo
+from ..study.inputs import Inputs
 from ..study.study import Study
+from ..windows.options import WindowOptions, Windows
 from . import report
 from .candidates import list_candidates, sum_over_windows
 from .chains import Chain
@@ -26,20 +29,20 @@ from .units import Units, read_covariates
 
 def cluster_model(
     gdf: gpd.GeoDataFrame,
-    cases: Any,
+    cases: Column,
     *,
-    population: Any = None,
-    expected: Any = None,
-    covariates: Any = None,
-    max_radius: float | str | None = None,
+    population: Column | None = None,
+    expected: Column | None = None,
+    covariates: Column | Sequence[Column] | pd.DataFrame | None = None,
+    max_radius: Distance | None = None,
     max_population: float = 0.5,
-    windows: Any = None,
-    prior: Any = None,
-    centers: Any = None,
-    boundary: Any = None,
+    windows: Windows | None = None,
+    prior: Column | None = None,
+    centers: Centers | None = None,
+    boundary: Shape | None = None,
     rescale: bool = True,
-    missing: str = "raise",
-    sources: Any = None,
+    missing: Missing = "raise",
+    sources: Place | Sequence[Place] | None = None,
     source_probability: float | Sequence[float] = 1,
     k_max: int = 10,
     k_prior: Any = "poisson",
@@ -50,7 +53,7 @@ def cluster_model(
     n_draws: int = 2000,
     rng: Seed = None,
     workers: int | None = None,
-    executor: Executor | None = None,
+    executor: Pool | None = None,
     progress: Progress = None,
 ) -> ClusterModelResult:
     """Estimate how many clusters there are, where they lie, and how high or low their risk is.
@@ -102,27 +105,31 @@ def cluster_model(
     >>> bool(fit.k_posterior[0] < fit.k_prior[0])  # the data speak against "no cluster"
     True
     """
-    settings = record(
-        {k: v for k, v in locals().items() if k not in ("gdf", "rng", "workers", "executor", "progress")}
-    )
     run = MonteCarlo.of(0, rng, workers, executor, progress)
     chains, n_draws = whole_number("chains", chains, 1), whole_number("n_draws", n_draws, 10)
     places, given = list_places(sources), read_covariates(gdf, covariates)
     priors = Priors.read(
         k_max, k_prior, len(places), source_probability, risk_variance, heterogeneity, precision_prior
     )
-    study = Study.read(
-        gdf,
-        {"cases": cases, "population": population, "expected": expected}
-        | {f"covariate {name}": values for name, values in given.items()},
-        max_radius=max_radius,
-        max_population=max_population,
-        windows=windows,
-        prior=prior,
-        centers=centers,
-        boundary=boundary,
-        rescale=rescale,
-        missing=missing,
+    inputs = Inputs(gdf, cases, population, expected, None, centers, boundary, rescale, missing)
+    search = WindowOptions(windows, max_radius, max_population, prior)
+    columns = {f"covariate {name}": values for name, values in given.items()}
+    study = Study.read(inputs, ModelOptions(), search, covariates=columns)
+    settings = settings_of(
+        cluster_model,
+        inputs,
+        search,
+        run,
+        covariates=covariates,
+        sources=sources,
+        source_probability=source_probability,
+        k_max=k_max,
+        k_prior=k_prior,
+        risk_variance=risk_variance,
+        precision_prior=precision_prior,
+        heterogeneity=heterogeneity,
+        chains=chains,
+        n_draws=n_draws,
     )
     units = Units.of(study, list(given))
     n_units, start = len(units.cell), units.fit()
@@ -152,7 +159,7 @@ def cluster_model(
     fit = Fit(
         gdf.copy(), study, units, list(given), priors, coverage, draws, acceptance, run.seed, run.workers
     )
-    result = summarise(fit, priors.k, settings | {"seed": run.seed})
+    result = summarise(fit, priors.k, settings)
     if problem := report.convergence_problem(result):
         warn(problem)
     return result

@@ -7,8 +7,8 @@ import numpy as np
 from .._checks import InputError
 from .._memory import require_room
 from .._types import Bools, Floats, Ints
-from ..kernels.layout import POISSON, Model
 from ..kernels.sampler import Candidates
+from ..models.poisson import PoissonLikelihood
 from ..study.evidence import Evidence
 from ..study.study import Study
 from .units import Units
@@ -21,7 +21,7 @@ def list_candidates(
     study.require_prior("cluster_model")
     size = np.bincount(units.cell, fitted).astype(float)
     evidence = Evidence(
-        replace(study, size=size, model=Model(POISSON, float(size.sum()), True, True, 0.0)), workers
+        replace(study, size=size, likelihood=PoissonLikelihood(float(size.sum()), True, True, 0.0)), workers
     )
     first_unit = np.searchsorted(units.cell, np.arange(study.region.n_cells + 1))
 

@@ -1,6 +1,7 @@
 """A finished run of the sampler, and the tables that weighted draws give."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import geopandas as gpd
@@ -44,21 +45,21 @@ class Fit:
                 self.draws, weights, self.units, self.priors.heterogeneity, self.seed, self.workers
             ),
         }
-        columns = count_columns(self.study.counts) | {
+        columns = count_columns(self.study.model.counts) | {
             name: v[self.units.of_row] for name, v in by_unit.items()
         }
         return with_row_values(self.gdf, self.study.region, columns)
 
     def clusters(self, areas: list[Area]) -> gpd.GeoDataFrame:
         """Describe and outline the areas."""
-        region, counts = self.study.region, self.study.counts
+        region, counts = self.study.region, self.study.model.counts
         expected = region.total(counts.expected) * counts.given_scale
         risks = np.array([area.risk for area in areas]).reshape(-1, 3)
         columns = {
             "label": np.array([area.label for area in areas], dtype=object),
             "posterior": np.array([area.probability for area in areas]),
             "n_cells": np.array([len(area.cells) for area in areas], dtype=np.int64),
-            "observed": np.array([self.study.observed[area.cells].sum() for area in areas]),
+            "observed": np.array([self.study.model.observed[area.cells].sum() for area in areas]),
             "expected": np.array([expected[area.cells].sum() for area in areas]),
             **dict(zip(["rel_risk", "rr_low", "rr_high"], risks.T, strict=True)),
             "center": region.names(np.array([area.core for area in areas], dtype=int)).array,
@@ -67,8 +68,9 @@ class Fit:
         outlines = gpd.GeoSeries([region.dissolve(area.cells) for area in areas], index=index, crs=region.crs)
         return gpd.GeoDataFrame(pd.DataFrame(columns, index=index), geometry=outlines)
 
+    @cached_property
     def samples(self) -> pd.DataFrame:
-        """Return the parameters of every draw."""
+        """The parameters of every draw."""
         draws = self.draws
         effects = draws.coefficients @ self.units.to_effects.T
         columns: dict[str, Any] = {"k": draws.k, "intercept": effects[:, 0]}
@@ -83,7 +85,7 @@ class Fit:
 
     def effects(self, weights: Floats) -> pd.DataFrame:
         """Summarise each covariate's coefficient, and the relative risk for one unit more of it."""
-        samples, rows = self.samples(), []
+        samples, rows = self.samples, []
         for name in self.covariates:
             beta = samples[f"beta_{name}"].to_numpy()
             mean, quantiles = weights @ beta, weighted_quantiles(beta, weights, [0.5, 0.025, 0.975])
@@ -105,7 +107,7 @@ class Fit:
 
     def diagnostics(self, areas: list[Area]) -> pd.DataFrame:
         """Check the parameters and, as chains can agree on k but not on where, the likely clusters."""
-        series = {name: values.to_numpy(float) for name, values in self.samples().items()}
+        series = {name: values.to_numpy(float) for name, values in self.samples.items()}
         series |= {
             f"cluster_{n}": a.present * 1.0 for n, a in enumerate(areas, start=1) if a.probability >= 0.2
         }

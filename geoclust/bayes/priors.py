@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from .._checks import InputError, check_choice, check_flag, fraction, is_number, whole_number
+from .._checks import InputError, check_choice, check_flag, fraction, positive, whole_number
 from .._types import Floats
 
 _K_PRIORS = {
@@ -55,19 +55,15 @@ class Priors:
         sources = np.array([fraction("source_probability", p, 0.5, one_allowed=True) for p in given])
         if np.ndim(source_probability) and len(sources) != n_sources:
             raise InputError(f"source_probability has {len(sources)} values, and sources has {n_sources}.")
-        if not _positive(risk_variance):
-            raise InputError(
-                f"risk_variance must be above zero and finite, such as 0.355; got {risk_variance!r}."
-            )
+        positive("risk_variance", risk_variance, 0.355)
         check_flag("heterogeneity", heterogeneity)
-        if np.shape(precision_prior) != (2,) or not all(map(_positive, precision_prior)):
+        if np.shape(precision_prior) != (2,):
             raise InputError(
                 "precision_prior must be the shape and rate of a gamma distribution, both above zero, such "
                 f"as (1, 0.01); got {precision_prior!r}."
             )
-        return cls(
-            k, sources[:n_sources], float(risk_variance), bool(heterogeneity), *map(float, precision_prior)
-        )
+        shape, rate = (positive("precision_prior", value, 1) for value in precision_prior)
+        return cls(k, sources[:n_sources], float(risk_variance), bool(heterogeneity), shape, rate)
 
     def log_counts(self) -> Floats:
         """Return the log probability of each number of clusters: in the free pool, then at each source."""
@@ -99,7 +95,3 @@ def read_k_prior(k_prior: Any, k_max: int) -> Floats:
             f"weights, one for each k from 0 to k_max, none negative and not all zero; got {k_prior!r}."
         )
     return weights / weights.sum()
-
-
-def _positive(value: Any) -> bool:
-    return is_number(value) and 0 < value < math.inf

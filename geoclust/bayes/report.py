@@ -1,18 +1,15 @@
 """The model's findings in words."""
 
 from html import escape
-from typing import TYPE_CHECKING
 
 import pandas as pd
 
 from .. import _text
 from .draws import weighted_quantiles
-
-if TYPE_CHECKING:
-    from .result import ClusterModelResult
+from .findings import Findings
 
 
-def summary(result: "ClusterModelResult") -> str:
+def summary(result: Findings) -> str:
     """Return the report as plain text."""
     parts = [f"{result._title()}\n{_text.paragraph(_scope(result))}", _text.paragraph(_verdict(result))]
     for caption, table in _tables(result).items():
@@ -20,14 +17,14 @@ def summary(result: "ClusterModelResult") -> str:
     return _text.Report("\n\n".join([*parts, *map(_text.paragraph, _notes(result))]))
 
 
-def html(result: "ClusterModelResult") -> str:
+def html(result: Findings) -> str:
     """Return the short form that a notebook shows."""
     tables = "".join(table.to_html(index=False) for table in _tables(result).values())
     verdict = escape(f"{_verdict(result)} {convergence_problem(result)}")
     return f"<p><b>{result._title()}</b><br>{verdict}</p>{tables}"
 
 
-def convergence_problem(result: "ClusterModelResult") -> str:
+def convergence_problem(result: Findings) -> str:
     """Say what is wrong with the chains and what to do, or nothing."""
     table, advice = result.diagnostics, f"Fit again with n_draws={4 * result.settings['n_draws']}."
     if table["r_hat"].max() > 1.1:
@@ -44,15 +41,15 @@ def convergence_problem(result: "ClusterModelResult") -> str:
     return f"The chains have not converged: {worst}. {advice}"
 
 
-def _scope(result: "ClusterModelResult") -> str:
+def _scope(result: Findings) -> str:
     settings, study = result.settings, result._fit.study
     return (
-        f"{study.region.scope(study.counts.total)} {_text.count(settings['chains'], 'chain')} of "
+        f"{study.region.scope(study.model.counts.total)} {_text.count(settings['chains'], 'chain')} of "
         f"{settings['n_draws']:,} draws, seed {settings['seed']}."
     )
 
 
-def _verdict(result: "ClusterModelResult") -> str:
+def _verdict(result: Findings) -> str:
     prior, posterior = result.k_prior, result.k_posterior
     elsewhere = " besides those at the sources" if len(result.sources) else ""
     shares = ", ".join(f"{k}: {p:.2f}" for k, p in posterior.items() if p >= 0.005)
@@ -67,7 +64,7 @@ def _interval(table: pd.DataFrame) -> list[str]:
     return [f"{risk:#.3g} ({low:#.3g} to {high:#.3g})" for risk, low, high in rows]
 
 
-def _tables(result: "ClusterModelResult") -> dict[str, pd.DataFrame]:
+def _tables(result: Findings) -> dict[str, pd.DataFrame]:
     clusters, effects, sources, risk = (
         result.clusters,
         result.effects,
@@ -97,7 +94,7 @@ def _tables(result: "ClusterModelResult") -> dict[str, pd.DataFrame]:
     return {caption: pd.DataFrame(columns) for caption, columns in tables.items() if len(columns[risk])}
 
 
-def _notes(result: "ClusterModelResult") -> list[str]:
+def _notes(result: Findings) -> list[str]:
     notes, samples, table = [], result.samples, result.diagnostics
     if "variance" in samples:
         quantiles = weighted_quantiles(

@@ -10,9 +10,9 @@ import pandas as pd
 from .._checks import InputError, needs, warn, whole_number
 from .._settings import record
 from .._types import Floats
-from ..results.base import WithClusters
 from . import report
 from .areas import find_areas
+from .findings import Findings
 from .fit import Fit
 from .priors import read_k_prior
 
@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class ClusterModelResult(WithClusters):
+class ClusterModelResult(Findings):
     """What `cluster_model` found. All intervals are central 95% credible intervals.
 
     Attributes
@@ -60,15 +60,6 @@ class ClusterModelResult(WithClusters):
     """
 
     __module__ = "geoclust"
-
-    k_prior: pd.Series
-    k_posterior: pd.Series
-    effects: pd.DataFrame
-    sources: pd.DataFrame
-    samples: pd.DataFrame
-    diagnostics: pd.DataFrame
-    acceptance: pd.Series
-    _fit: Fit
 
     _COLUMN = "posterior"
     _LEGENDS: ClassVar[dict[str, str]] = {
@@ -147,7 +138,7 @@ class ClusterModelResult(WithClusters):
         needs("arviz", "to_arviz()")
         import arviz
 
-        chains = {name: v.to_numpy().reshape(fit.draws.n_chains, -1) for name, v in fit.samples().items()}
+        chains = {name: v.to_numpy().reshape(fit.draws.n_chains, -1) for name, v in fit.samples.items()}
         if arviz.__version__.startswith("0."):
             return arviz.from_dict(posterior=chains)
         return arviz.from_dict({"posterior": chains})
@@ -189,7 +180,7 @@ class ClusterModelResult(WithClusters):
         if column == "k":
             return charts.number_of_clusters(self.k_prior, self.k_posterior, **options)
         if column == "trace":
-            return charts.traces(self._fit.samples(), **options)
+            return charts.traces(self._fit.samples, **options)
         return super().plot(column, **options)
 
     def _outlined(self) -> tuple[gpd.GeoDataFrame, str]:
@@ -202,10 +193,6 @@ class ClusterModelResult(WithClusters):
             "sources": self.sources,
             "diagnostics": self.diagnostics.rename_axis("parameter"),
         }
-
-    def _title(self) -> str:
-        possible = self.k_prior.index[self.k_prior > 0]
-        return "Bayesian cluster model" + (f", given k = {possible[0]}" if len(possible) == 1 else "")
 
     def __repr__(self) -> str:
         k = self.k_posterior.idxmax()
@@ -223,7 +210,7 @@ def summarise(
     weights = k_prior[k] / fit.priors.k[k]
     weights /= weights.sum()
     areas, index = find_areas(fit.draws, weights, fit.units), pd.RangeIndex(len(k_prior), name="k")
-    k_posterior = np.bincount(k, weights, len(k_prior))
+    k_posterior, samples = np.bincount(k, weights, len(k_prior)), fit.samples
     return ClusterModelResult(
         settings=settings,
         cells=fit.cells(weights, k_prior),
@@ -232,7 +219,7 @@ def summarise(
         k_posterior=pd.Series(k_posterior / k_posterior.sum(), index, name="posterior"),
         effects=fit.effects(weights),
         sources=fit.sources(weights),
-        samples=fit.samples().assign(weight=weights)[weights > 0],
+        samples=samples.assign(weight=weights)[weights > 0],
         diagnostics=fit.diagnostics(areas) if diagnostics is None else diagnostics,
         acceptance=fit.acceptance,
         _region=fit.study.region,

@@ -69,7 +69,8 @@ class Units:
         table, of_row = np.unique(table, axis=0, return_inverse=True)
         of_row = of_row.ravel()
         observed, expected = (
-            np.bincount(of_row, a).astype(float) for a in (study.counts.observed, study.counts.expected)
+            np.bincount(of_row, a).astype(float)
+            for a in (study.model.counts.observed, study.model.counts.expected)
         )
         given = np.column_stack([np.ones(len(table)), table[:, 1:]])
 

@@ -13,7 +13,9 @@ from ..classical.heterogeneity.potthoff_whittinghill import potthoff_whittinghil
 from ..classical.local.besag_newell import besag_newell
 from ..classical.local.gam import openshaw_gam
 from ..classical.local.stone import stone_test
-from ..power.studies import power_map, power_study, selection_bias
+from ..power.power_map import power_map
+from ..power.power_study import power_study
+from ..power.selection_bias import selection_bias
 from ..rates.empirical_bayes import empirical_bayes
 from ..rates.probability_map import probability_map
 from ..scanning.api import compare_scans, scan

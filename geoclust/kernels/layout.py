@@ -4,27 +4,54 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._types import Bools, Floats, Ints
+from .._checks import InputError
+from .._messages import arg
+from .._types import Bools, Floats, Ints, Numeric
 
 LANES = 128  # replicates that lie side by side in memory, and are scored together
 
-POISSON, BERNOULLI, BASELINE = range(3)
 
+class Likelihood(NamedTuple):
+    """How a window's count becomes a log likelihood ratio. Each model has a subclass, in its own file.
 
-class Model(NamedTuple):
-    """How a window's counts become a log likelihood ratio."""
+    numba compiles the methods into the kernels, and NumPy runs them as they stand. So they take numbers or
+    arrays alike, and call only NumPy and `formulas`.
+    """
 
-    kind: int
-    size: float  # of the whole map: people, subjects, or under BASELINE the variance V
-    high: bool
+    size: float  # of the whole map
+    high: bool  # whether a window above its expected count can be a cluster
     low: bool
     min_cases: float
+
+    def llr(self, observed: Numeric, expected: Numeric, size: Numeric, total: Numeric) -> Numeric:
+        """Return the LLR of a window of this `size`, on a map with `total` cases."""
+        raise NotImplementedError
+
+    def variance(self, total: Numeric) -> Numeric:
+        """Return S, where a window with the share e of the map has the variance e (1 - e) S: see `bounds`."""
+        raise NotImplementedError
+
+    def fewest(self, least_total: float, most_total: float) -> tuple[float, float]:
+        """Return the fewest cases, and the fewest controls, on any map in this range of totals."""
+        raise NotImplementedError
+
+    def entropies(self, totals: Floats) -> Floats:
+        """Return a table that speeds up the averages, or an empty one.
+
+        It serves where LLR = table[0, O] + slope · O + intercept, with the last two from `line`. The second
+        row has the exponential of the first one's rise over STRIDE counts.
+        """
+        return np.empty((2, 0))
+
+    def line(self, size: float, total: float) -> tuple[float, float]:
+        """Return that slope and intercept for a window."""
+        return 0.0, 0.0
 
 
 class Chains(NamedTuple):
     """Nested windows, one chain a row. Column j stands for the row's first j + 1 cells.
 
-    With T cases on the map, a window expects ``offset + size / model.size * T`` of them. Where `offset` or
+    With T cases on the map, a window expects ``offset + size / whole size * T`` of them. Where `offset` or
     `penalty` is zero throughout, it has a single row.
     """
 
@@ -45,7 +72,20 @@ class Score(NamedTuple):
     most_penalty: float = 0.0
 
 
-def pack(counts: Ints, most: int) -> Ints:
+class Batch:
+    """LANES replicates, laid out for the kernels."""
+
+    def __init__(self, counts: Ints, widest: int) -> None:
+        """Take LANES x cells counts, for windows of up to `widest` cells."""
+        self.totals = counts.sum(axis=1, dtype=np.int64).astype(float)
+        most = min(int(self.totals.max()), widest * int(counts.max()))
+        if most >= 2**31 - 1:
+            raise InputError(f"A replicate has over two billion cases. Pass {arg('null', 'multinomial')}.")
+        self.counts = _pack(counts.T, most)
+        self.sums: dict[str, Floats] = {}  # of weighted ratios, by the name of the weights
+
+
+def _pack(counts: Ints, most: int) -> Ints:
     """Copy cells x LANES counts to the narrowest integers that reach above `most`, aligned to cache lines."""
     dtype = np.dtype(np.int16 if most < 2**15 - 1 else np.int32)
     n_bytes = counts.size * dtype.itemsize

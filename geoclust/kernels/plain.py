@@ -7,12 +7,11 @@ from . import bounds
 from .formulas import (
     LARGEST_EXPONENT,
     expected_cases,
-    log_likelihood_ratio,
     qualifies,
     random_word,
     rate_excesses,
 )
-from .layout import LANES, Chains, Model, Score
+from .layout import LANES, Chains, Likelihood, Score
 from .sampler import advance as advance
 
 NAME = "numpy"
@@ -73,13 +72,13 @@ def surprise(llr: Floats) -> Floats:
 
 
 def raise_maxima(
-    chains: Chains, columns: int, counts: Ints, totals: Floats, model: Model, score: Score, best: Floats
+    chains: Chains, columns: int, counts: Ints, totals: Floats, model: Likelihood, score: Score, best: Floats
 ) -> None:
     """Raise each replicate's `best` score by the windows in the first `columns` of the chains."""
     offsets, penalties = (
         np.broadcast_to(part, chains.order.shape) for part in (chains.offset, chains.penalty)
     )
-    cases, controls = bounds.fewest(totals.min(), totals.max(), model)
+    cases, controls = model.fewest(totals.min(), totals.max())
     largest = np.iinfo(counts.dtype).max
     start = 0
     while start < len(chains.order):
@@ -96,7 +95,7 @@ def raise_maxima(
             bounds.reach(best, end, totals, model, score) / chains.scale**0.5 for end in penalty_range
         )
         reach = np.interp(penalty, penalty_range, [near.min(), far.min()]) if score.adjusted else near.min()
-        excess = reach * bounds.safe_spread(share, 1 - share, far.min(), cases, controls, model)
+        excess = reach * bounds.spread(share, 1 - share, far.min(), cases, controls, model)
         hits = []
         if model.high:
             limit = np.maximum(offset + share * totals.min() + excess, model.min_cases - 1)
@@ -123,13 +122,13 @@ def add_weighted_ratios(
     totals: Floats,
     entropies: Floats,
     shift: Floats,
-    model: Model,
+    model: Likelihood,
     sums: Floats,
 ) -> None:
     """Add w exp(LLR - shift) of each window to the cells that it holds, for each set of `weights`.
 
     For each set, `sums` has a row for each cell, and a last one that gets every window. An overflow leaves
-    infinity there. `entropies` only speeds up the compiled kernel: see `entropy_table`.
+    infinity there. `entropies` only speeds up the compiled kernel: see `Likelihood.entropies`.
     """
     offsets = np.broadcast_to(chains.offset, chains.order.shape)
     step = max(1, _STEP // 16 // chains.order.shape[1])
@@ -155,7 +154,7 @@ def add_weighted_ratios(
             )
 
 
-def window_llr(chains: Chains, observed: Floats, total: float, model: Model) -> Floats:
+def window_llr(chains: Chains, observed: Floats, total: float, model: Likelihood) -> Floats:
     """Return the LLR of every window, given the cases in each. It is 0 between windows."""
     return chains.scale * llr_of(observed, chains.size, chains.offset, total, model) * chains.ends
 
@@ -167,7 +166,7 @@ def add_posterior(
     cases: Floats,
     total: float,
     scale: float,
-    model: Model,
+    model: Likelihood,
     sums: Floats,
 ) -> None:
     """Add to the three rows of `sums`: w, w LR, and w LR times the excess of the cell's rate.
@@ -191,10 +190,10 @@ def _running_counts(counts: Ints, order: Ints) -> Ints:
 
 
 def llr_of(
-    observed: Floats | Ints, size: Floats, offset: Floats, total: Floats | float, model: Model
+    observed: Floats | Ints, size: Floats, offset: Floats, total: Floats | float, model: Likelihood
 ) -> Floats:
     """Return the LLR of windows: 0 for those that do not qualify."""
     expected = expected_cases(size, offset, total, model)
     with np.errstate(divide="ignore", invalid="ignore"):
-        llr = log_likelihood_ratio(observed, expected, size, total, model)
+        llr = np.maximum(model.llr(observed, expected, size, total), 0.0)
     return np.where(qualifies(observed, expected, size, model), llr, 0.0)

@@ -1,32 +1,48 @@
 """Scan many simulated data sets. All methods see the same ones."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
-from typing import Any
+from typing import Any, Self
 
+import geopandas as gpd
 import numpy as np
 
 from .._checks import InputError, fraction, whole_number
-from .._settings import record
+from .._messages import arg
+from .._settings import settings_of
 from .._threads import checkpoint
 from .._types import Bools, Floats, Ints
 from ..kernels.layout import LANES
-from ..scanning.analysis import read_methods
-from ..scanning.methods import Method, prepare
+from ..models import ModelOptions
+from ..models.base import Model
+from ..region.output import with_row_values
+from ..scanning.methods import Method, prepare, read_methods
 from ..scanning.posterior import average_over_windows
 from ..scanning.replicates import Statistics
 from ..simulation.engine import MonteCarlo, stream
 from ..simulation.pvalues import pvalues
 from ..study.evidence import Evidence
+from ..study.inputs import Inputs
 from ..study.study import Study
+from ..windows.options import WindowOptions
 from .planting import Scenario
+from .result import PowerMapResult
 from .source import Source
 
-_RUN = ("rng", "workers", "executor", "progress")
-_SCAN = "model direction max_radius max_population min_cases windows prior centers boundary missing null"
 _DATA, _NULL = range(2)  # the two families of random streams
+
+
+@dataclass(frozen=True)
+class Design:
+    """The arguments that say what to simulate, and what to try on it."""
+
+    n_cases: int | None
+    rate: float | None
+    methods: Sequence[str] | None
+    n_datasets: int
+    alpha: float | None = None  # None where nothing is tested
 
 
 @dataclass(frozen=True)
@@ -64,28 +80,31 @@ class Experiment:
     settings: dict[str, Any]
 
     @classmethod
-    def read(cls, arguments: dict[str, Any]) -> "Experiment":
-        """Check the arguments that the studies share."""
-        names, alpha = (
-            read_methods(arguments["methods"]),
-            fraction("alpha", arguments.get("alpha", 0.05), 0.05),
-        )
-        n_datasets = whole_number("n_datasets", arguments["n_datasets"], 1)
-        run = MonteCarlo.of(arguments.get("n_simulations", 0), *(arguments[name] for name in _RUN))
-        if "n_simulations" in arguments and 1 / (run.n_simulations + 1) > alpha:
+    def read(
+        cls,
+        function: Callable[..., object],
+        inputs: Inputs,
+        model: ModelOptions,
+        windows: WindowOptions,
+        run: MonteCarlo,
+        design: Design,
+        **recorded: object,
+    ) -> Self:
+        """Check the arguments that the studies share, and record them with the public `function`'s own."""
+        names, n_datasets = read_methods(design.methods), whole_number("n_datasets", design.n_datasets, 1)
+        if design.alpha is not None and 1 / (run.n_simulations + 1) > fraction("alpha", design.alpha, 0.05):
             raise InputError(
-                f"With n_simulations={run.n_simulations}, no test can reach alpha={alpha:g}. Raise it."
+                f"With {arg('n_simulations', run.n_simulations)}, no test can reach "
+                f"{arg('alpha', design.alpha)}. Simulate more."
             )
-        if arguments.get("null") == "negative_binomial":
+        if model.null == "negative_binomial":
             raise InputError(
-                'The simulated data have no overdispersion for null="negative_binomial" to fit. Leave it out.'
+                f"The simulated data have no overdispersion for {arg('null', model.null)} to fit. Leave it "
+                "out."
             )
-        columns = {name: arguments[name] for name in ("population", "expected", "baseline")}
-        options: dict[str, Any] = {name: arguments.get(name) for name in _SCAN.split()}
-        study = Study.read(arguments["gdf"], columns, rescale=True, **options)
-        source = Source.read(study.region.cell, study.counts, arguments)
-        settings = record({name: value for name, value in arguments.items() if name not in ("gdf", *_RUN)})
-        settings |= {"methods": names, "seed": run.seed}
+        study = Study.read(inputs, model, windows, simulated=True)
+        source = Source.read(study.region, study.model, design.n_cases, design.rate)
+        settings = settings_of(function, inputs, model, windows, run, design, methods=names, **recorded)
         return cls(study, source, *prepare(names, study, run.workers), run, n_datasets, settings)
 
     def data_sets(self, scenarios: Sequence[Scenario]) -> DataSets:
@@ -95,15 +114,13 @@ class Experiment:
     def test(self, data: DataSets, run: MonteCarlo) -> tuple[Floats, Ints]:
         """Return scenarios x data sets x methods p-values, and which null distribution each data set used."""
         n_tasks, per_null = len(data.scenarios) * data.n_batches, math.ceil(run.n_simulations / LANES)
-        guess = per_null * (1 if self.source.n_cases or self.source.has_baseline else 100)
+        guess = per_null * (1 if self.source.n_cases or self.study.model.fixed_null else 100)
         with run.stages(n_tasks, guess) as (first, second):
             values = np.concatenate(first.map(partial(_score, data, self.statistics), n_tasks))
             totals, which = np.unique(
                 self.source.null_totals(values[:, 0].astype(np.int64)), return_inverse=True
             )
-            task = partial(
-                _simulate, self.source, self.study.null, self.statistics, run.seed, totals, per_null
-            )
+            task = partial(_simulate, self.study.model, self.statistics, run.seed, totals, per_null)
             nulls = np.array(second.map(task, len(totals) * per_null)).reshape(
                 len(totals), per_null * LANES, -1
             )
@@ -124,6 +141,28 @@ class Experiment:
         sums = self.run.map(partial(_select, data, self.evidence, self.methods), data.n_batches)
         return np.sum(sums, axis=0) / data.n_datasets
 
+    def result(
+        self,
+        gdf: gpd.GeoDataFrame,
+        by_cell: Floats,
+        name: str,
+        legend: str,
+        note: str,
+        outline: tuple[gpd.GeoDataFrame | None, str] = (None, ""),
+    ) -> PowerMapResult:
+        """Return the map of methods x cells figures."""
+        region = self.study.region
+        columns = {method: row[region.cell] for method, row in zip(self.methods, by_cell, strict=True)}
+        return PowerMapResult(
+            settings=self.settings,
+            cells=with_row_values(gdf, region, columns),
+            _region=region,
+            _name=name,
+            _legend=legend,
+            _note=note,
+            _outline=outline,
+        )
+
 
 def _score(data: DataSets, statistics: Statistics, number: int) -> Floats:
     counts, used = data.batch(number)
@@ -131,10 +170,10 @@ def _score(data: DataSets, statistics: Statistics, number: int) -> Floats:
 
 
 def _simulate(
-    source: Source, name: str, statistics: Statistics, seed: int, totals: Ints, per_null: int, number: int
+    model: Model, statistics: Statistics, seed: int, totals: Ints, per_null: int, number: int
 ) -> Floats:
     total, batch = int(totals[number // per_null]), number % per_null
-    return statistics(source.null(total, name)(stream(seed, _NULL, total, batch)))
+    return statistics(model.replicates(total)(stream(seed, _NULL, total, batch)))
 
 
 def _most_likely(method: Method, evidence: Evidence) -> Ints:

@@ -1,17 +1,20 @@
 """Clusters to plant in simulated data."""
 
 import math
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Hashable, Mapping, Sequence
 from dataclasses import dataclass, fields
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 import shapely
 
-from .._checks import InputError, is_number
-from .._types import Floats, Ints
+from .._checks import InputError, is_number, positive
+from .._messages import arg
+from .._types import Distance, Floats, Ints, Place, Shape
+from ..models.base import Model
 from ..region.places import distances_from, read_geometry, require_near, rows_named
 from ..region.region import Region
+from ..region.ties import TIE
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -49,10 +52,10 @@ class PlantedCluster:
 
     __module__ = "geoclust"
 
-    geometry: Any = None
-    labels: Collection[Any] | None = None
-    center: Any = None
-    radius: float | str | None = None
+    geometry: Shape | None = None
+    labels: Collection[Hashable] | None = None
+    center: Place | None = None
+    radius: Distance | None = None
     population: float | None = None
     relative_risk: float | None = None
     odds_ratio: float | None = None
@@ -65,10 +68,12 @@ class PlantedCluster:
                 "A planted cluster takes a geometry, a list of labels, or a center with a radius or a "
                 "population."
             )
-        if self.population is not None and not (
-            is_number(self.population) and 0 < self.population < math.inf
-        ):
-            raise InputError(f"A planted cluster's population must be above zero; got {self.population!r}.")
+        if self.population is not None:
+            positive("population", self.population, 30_000)
+
+
+OneCluster: TypeAlias = PlantedCluster | Mapping[str, Any]
+Planted: TypeAlias = OneCluster | Sequence[OneCluster] | None
 
 
 class Scenario(NamedTuple):
@@ -79,7 +84,7 @@ class Scenario(NamedTuple):
     factor: Floats  # on its rate or its odds
 
 
-def plant(clusters: Any, region: Region, sizes: Floats, bernoulli: bool) -> Scenario:
+def plant(clusters: Planted, region: Region, sizes: Floats, model: Model) -> Scenario:
     """Read none, one or several clusters. Where they overlap, their risks multiply."""
     share, factor = np.zeros(region.n_cells), np.ones(region.n_cells)
     for given in [] if clusters is None else clusters if isinstance(clusters, list | tuple) else [clusters]:
@@ -93,7 +98,7 @@ def plant(clusters: Any, region: Region, sizes: Floats, bernoulli: bool) -> Scen
         inside = _shares(cluster, region, sizes)
         if not inside @ sizes > 0:
             raise InputError("A planted cluster holds nobody. Enlarge it, or check its CRS.")
-        share, factor = np.maximum(share, inside), factor * (1 + (ratio_of(cluster, bernoulli) - 1) * inside)
+        share, factor = np.maximum(share, inside), factor * (1 + (ratio_of(cluster, model) - 1) * inside)
     cells = np.flatnonzero(share)
     return Scenario(cells, share[cells], factor[cells])
 
@@ -106,19 +111,19 @@ def around(distances: Floats, sizes: Floats, population: float) -> Floats:
         )
     order = np.argsort(distances)
     rim = distances[order[np.searchsorted(np.cumsum(sizes[order]), population * (1 - 1e-12))]]
-    inside = distances < rim * (1 - 1e-9)
-    on_rim = ~inside & (distances <= rim * (1 + 1e-9))
+    inside = distances < rim * (1 - TIE)
+    on_rim = ~inside & (distances <= rim * (1 + TIE))
     return inside + on_rim * min((population - sizes[inside].sum()) / sizes[on_rim].sum(), 1)
 
 
-def ratio_of(cluster: PlantedCluster, bernoulli: bool) -> float:
+def ratio_of(cluster: PlantedCluster, model: Model) -> float:
     """Return the relative risk or the odds ratio, whichever the model takes."""
-    name, other = ("odds_ratio", "relative_risk") if bernoulli else ("relative_risk", "odds_ratio")
-    ratio = getattr(cluster, name)
+    (other,) = {"relative_risk", "odds_ratio"} - {model.effect}
+    ratio = getattr(cluster, model.effect)
     if getattr(cluster, other) is not None or not (is_number(ratio) and 0 <= ratio < math.inf):
-        model = "Bernoulli" if bernoulli else "Poisson"
         raise InputError(
-            f"Under the {model} model a planted cluster takes {name}=, a number from 0 up, and no {other}."
+            f"Under the {model.title} a planted cluster takes {arg(model.effect, ...)}, a number from 0 up, "
+            f"and no {arg(other)}."
         )
     return float(ratio)
 
@@ -136,4 +141,4 @@ def _shares(cluster: PlantedCluster, region: Region, sizes: Floats) -> Floats:
     require_near(region, distances, "A planted cluster's center")
     if cluster.population is not None:
         return around(distances, sizes, cluster.population)
-    return (distances <= region.space.length(cluster.radius, "radius") * (1 + 1e-9)) * 1.0
+    return ~region.ties.exceeds(distances, region.space.length(cluster.radius, "radius")) * 1.0

@@ -1,22 +1,22 @@
 """Empirical Bayes smoothing, after Clayton and Kaldor."""
 
-from typing import Any
-
 import geopandas as gpd
 import numpy as np
 
+from .._types import Column, Missing
 from ..study.data import Data
+from ..study.inputs import Inputs
 from .result import SmoothingResult, gamma_prior, smoothed
 
 
 def empirical_bayes(
     gdf: gpd.GeoDataFrame,
-    cases: Any,
+    cases: Column,
     *,
-    population: Any = None,
-    expected: Any = None,
+    population: Column | None = None,
+    expected: Column | None = None,
     rescale: bool = True,
-    missing: str = "raise",
+    missing: Missing = "raise",
 ) -> SmoothingResult:
     """Shrink each cell's ratio towards the mean, the more so the fewer cases it expects.
 
@@ -39,7 +39,8 @@ def empirical_bayes(
     >>> cells.loc["Anson", ["smr", "eb_rr"]].astype(float).round(2).tolist()
     [4.73, 2.59]
     """
-    data = Data.read(dict(locals()))
+    inputs = Inputs(gdf, cases, population, expected, rescale=rescale, missing=missing)
+    data = Data.read(empirical_bayes, inputs)
     from scipy.special import gammaincinv
 
     shape, rate = gamma_prior(data, "Every cell gets the overall ratio.")

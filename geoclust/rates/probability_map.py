@@ -1,26 +1,26 @@
 """Each cell's own tail probability."""
 
-from typing import Any
-
 import geopandas as gpd
 import numpy as np
 
 from .. import _text
 from .._checks import check_choice
+from .._types import Column, Direction, Missing
 from ..kernels import tails
 from ..study.data import Data
+from ..study.inputs import Inputs
 from .result import SmoothingResult, gamma_prior, smoothed
 
 
 def probability_map(
     gdf: gpd.GeoDataFrame,
-    cases: Any,
+    cases: Column,
     *,
-    population: Any = None,
-    expected: Any = None,
-    direction: str = "high",
+    population: Column | None = None,
+    expected: Column | None = None,
+    direction: Direction = "high",
     rescale: bool = True,
-    missing: str = "raise",
+    missing: Missing = "raise",
     null: str | None = None,
 ) -> SmoothingResult:
     """Give each cell the probability of a count as extreme as its own.
@@ -46,7 +46,10 @@ def probability_map(
     >>> gc.probability_map(counties, "cases", population="population").cells["pvalue"].idxmin()
     'Anson'
     """
-    data = Data.read(dict(locals()), ("poisson", "negative_binomial"))
+    inputs = Inputs(gdf, cases, population, expected, rescale=rescale, missing=missing)
+    data = Data.read(
+        probability_map, inputs, None, null, ("poisson", "negative_binomial"), direction=direction
+    )
     from scipy.special import betainc, gammaincc
 
     check_choice("direction", direction, ["high", "low", "both"])

@@ -14,6 +14,7 @@ from .._types import Bools, Floats, Geometries, Ints
 from .columns import Numbers
 from .shapes import measure
 from .space import Space
+from .ties import Ties
 from .tiles import Tiling
 
 
@@ -44,6 +45,11 @@ class Region:
     def points(self) -> Floats:
         """The cells' centres, embedded for finding neighbours: see `Space.embed`."""
         return self.space.embed(self.tiling.positions)
+
+    @cached_property
+    def ties(self) -> Ties:
+        """Which distances count as equal here."""
+        return Ties(1e-14 * float(np.abs(self.points).max()))
 
     @cached_property
     def is_polygon(self) -> Bools:

@@ -1,41 +1,41 @@
 """One run: score the map, simulate, and assemble a result for each method."""
 
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Callable, Sequence
 
-import geopandas as gpd
 import numpy as np
-import pandas as pd
 
-from .._checks import InputError, fraction
-from .._settings import record
+from .._checks import fraction
+from .._settings import settings_of
+from ..models import ModelOptions
 from ..simulation.engine import MonteCarlo
 from ..simulation.pvalues import pvalues
+from ..study.inputs import Inputs
 from ..study.study import Study
+from ..windows.options import WindowOptions
 from . import tables
-from .methods import METHODS, prepare
+from .methods import prepare
 from .posterior import average_over_windows
 from .result import ScanResult
 
-_COLUMNS = ("cases", "population", "expected", "baseline")
-_RUN = ("n_simulations", "rng", "workers", "executor", "progress")
-
 
 def analyse(
-    names: Sequence[str], gdf: gpd.GeoDataFrame, alpha: float, **options: Any
+    names: Sequence[str],
+    inputs: Inputs,
+    model: ModelOptions,
+    windows: WindowOptions,
+    monte_carlo: MonteCarlo,
+    alpha: float,
+    function: Callable[..., object],
 ) -> dict[str, ScanResult]:
-    """Run the methods in `names` on the same replicates. `options` are all other arguments of `scan`."""
+    """Run the methods in `names` on the same replicates, and record the arguments of `function`."""
     alpha = fraction("alpha", alpha, 0.05)
-    monte_carlo = MonteCarlo.of(*(options.pop(name) for name in _RUN))
-    columns = {name: options.pop(name) for name in _COLUMNS}
-    study = Study.read(gdf, columns, **options)
-    settings = record({**columns, **options})
-    settings |= {"prior": settings["prior"] or study.family.prior, "null": study.null, "alpha": alpha}
-    settings |= {"n_simulations": monte_carlo.n_simulations, "seed": monte_carlo.seed}
+    study = Study.read(inputs, model, windows)
+    settings = settings_of(function, inputs, model, windows, monte_carlo, alpha=alpha, null=study.model.null)
+    settings["prior"] = settings["prior"] or study.family.prior
 
     evidence, methods, statistics = prepare(names, study, monte_carlo.workers)
     posterior = average_over_windows(evidence)
-    simulated = monte_carlo.run(study.null_model(), statistics).reshape(-1, len(methods))
+    simulated = monte_carlo.run(study.model.replicates(), statistics).reshape(-1, len(methods))
 
     results = {}
     for (name, method), replicates in zip(methods.items(), simulated.T.copy(), strict=True):
@@ -54,7 +54,7 @@ def analyse(
             null_distribution=replicates,
             n_windows=len(evidence.windows),
             settings={"method": name, **settings},
-            cells=tables.cell_table(gdf, study, local, replicates, posterior, significant),
+            cells=tables.cell_table(inputs.gdf, study, local, replicates, posterior, significant),
             clusters=clusters,
             _region=study.region,
             _study=study,
@@ -63,13 +63,3 @@ def analyse(
             _workers=monte_carlo.workers,
         )
     return results
-
-
-def read_methods(methods: Any) -> list[str]:
-    """Check the `methods` argument."""
-    if methods is None:
-        return list(METHODS)
-    names = list(methods) if pd.api.types.is_list_like(methods) else [methods]
-    if not names or not all(isinstance(name, str) and name in METHODS for name in names):
-        raise InputError(f"methods must list some of {', '.join(map(repr, METHODS))}; got {methods!r}.")
-    return list(dict.fromkeys(names))

@@ -1,44 +1,46 @@
 """The public functions: `scan` and `compare_scans`."""
 
 from collections.abc import Sequence
-from concurrent.futures import Executor
-from typing import Any
 
 import geopandas as gpd
 
 from .._checks import check_choice
-from ..simulation.engine import Progress, Seed
-from .analysis import analyse, read_methods
+from .._types import Centers, Column, Direction, Distance, Missing, Pool, Progress, Seed, Shape
+from ..models import ModelOptions
+from ..simulation.engine import MonteCarlo
+from ..study.inputs import Inputs
+from ..windows.options import WindowOptions, Windows
+from .analysis import analyse
 from .comparison import ScanComparison
-from .methods import METHODS
+from .methods import METHODS, read_methods
 from .result import ScanResult
 
 
 def scan(
     gdf: gpd.GeoDataFrame,
-    cases: Any,
+    cases: Column,
     *,
-    population: Any = None,
-    expected: Any = None,
-    baseline: Any = None,
+    population: Column | None = None,
+    expected: Column | None = None,
+    baseline: Column | None = None,
     model: str = "poisson",
     method: str = "kulldorff",
-    direction: str = "high",
-    max_radius: float | str | None = None,
+    direction: Direction = "high",
+    max_radius: Distance | None = None,
     max_population: float = 0.5,
     min_cases: int = 2,
-    windows: Any = None,
-    prior: Any = None,
-    centers: Any = None,
-    boundary: Any = None,
+    windows: Windows | None = None,
+    prior: Column | None = None,
+    centers: Centers | None = None,
+    boundary: Shape | None = None,
     rescale: bool = True,
-    missing: str = "raise",
+    missing: Missing = "raise",
     null: str | None = None,
     n_simulations: int = 999,
     alpha: float = 0.05,
     rng: Seed = None,
     workers: int | None = None,
-    executor: Executor | None = None,
+    executor: Pool | None = None,
     progress: Progress = None,
 ) -> ScanResult:
     """Test whether cases cluster anywhere on a map, and find where.
@@ -124,36 +126,39 @@ def scan(
     >>> list(result.members(1))
     ['Northampton', 'Hertford', 'Halifax', 'Bertie']
     """
-    options = dict(locals())
-    check_choice("method", options.pop("method"), METHODS)
-    return analyse([method], **options)[method]
+    check_choice("method", method, METHODS)
+    inputs = Inputs(gdf, cases, population, expected, baseline, centers, boundary, rescale, missing)
+    options = ModelOptions(model, direction, min_cases, null)
+    search = WindowOptions(windows, max_radius, max_population, prior)
+    run = MonteCarlo.of(n_simulations, rng, workers, executor, progress)
+    return analyse([method], inputs, options, search, run, alpha, scan)[method]
 
 
 def compare_scans(
     gdf: gpd.GeoDataFrame,
-    cases: Any,
+    cases: Column,
     *,
-    population: Any = None,
-    expected: Any = None,
-    baseline: Any = None,
+    population: Column | None = None,
+    expected: Column | None = None,
+    baseline: Column | None = None,
     model: str = "poisson",
     methods: Sequence[str] | None = None,
-    direction: str = "high",
-    max_radius: float | str | None = None,
+    direction: Direction = "high",
+    max_radius: Distance | None = None,
     max_population: float = 0.5,
     min_cases: int = 2,
-    windows: Any = None,
-    prior: Any = None,
-    centers: Any = None,
-    boundary: Any = None,
+    windows: Windows | None = None,
+    prior: Column | None = None,
+    centers: Centers | None = None,
+    boundary: Shape | None = None,
     rescale: bool = True,
-    missing: str = "raise",
+    missing: Missing = "raise",
     null: str | None = None,
     n_simulations: int = 999,
     alpha: float = 0.05,
     rng: Seed = None,
     workers: int | None = None,
-    executor: Executor | None = None,
+    executor: Pool | None = None,
     progress: Progress = None,
 ) -> ScanComparison:
     """Scan with several methods on the same simulated maps, and adjust for trying them all.
@@ -179,5 +184,8 @@ def compare_scans(
     >>> results.pvalue < 0.05
     True
     """
-    options = dict(locals())
-    return ScanComparison(analyse(read_methods(options.pop("methods")), **options))
+    inputs = Inputs(gdf, cases, population, expected, baseline, centers, boundary, rescale, missing)
+    options = ModelOptions(model, direction, min_cases, null)
+    search = WindowOptions(windows, max_radius, max_population, prior)
+    run = MonteCarlo.of(n_simulations, rng, workers, executor, progress)
+    return ScanComparison(analyse(read_methods(methods), inputs, options, search, run, alpha, compare_scans))

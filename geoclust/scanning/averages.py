@@ -122,7 +122,7 @@ def _holds(order: Ints, cells: Bools) -> Bools:
 def walr(evidence: Evidence) -> Average:
     """Sum w LR: over all windows for the test, and over a cell's windows for that cell."""
     covered = evidence.sum_by_cell(evidence.weights.__getitem__) > 0
-    replicates = AverageRatio(evidence.chains, evidence.study.model, "prior", evidence.weights, None)
+    replicates = AverageRatio(evidence.chains, evidence.study.likelihood, "prior", evidence.weights, None)
     return Average(evidence, evidence.weights, covered.astype(float), replicates)
 
 
@@ -138,5 +138,5 @@ def lalrs(evidence: Evidence) -> Average:
 
 def _mean(evidence: Evidence, name: str, weights: Sequence[Floats]) -> Average:
     denominators = evidence.sum_by_cell(weights.__getitem__)
-    replicates = AverageRatio(evidence.chains, evidence.study.model, name, weights, denominators)
+    replicates = AverageRatio(evidence.chains, evidence.study.likelihood, name, weights, denominators)
     return Average(evidence, weights, denominators, replicates)

@@ -8,11 +8,11 @@ import numpy as np
 
 from .._types import Floats
 from ..kernels import backend
-from ..kernels.layout import Chains, Score
+from ..kernels.layout import Batch, Chains, Score
 from ..kernels.plain import surprise
 from ..study.evidence import Evidence, Found
 from .ranking import best_of_each_centre
-from .replicates import Batch, LargestScore
+from .replicates import LargestScore
 
 
 @dataclass(frozen=True)
@@ -52,7 +52,7 @@ class Maximum:
 def kulldorff(evidence: Evidence) -> Maximum:
     """Score a window by its LLR."""
     return Maximum(
-        evidence, evidence.restricted or LargestScore(evidence.chains, evidence.study.model, Score())
+        evidence, evidence.restricted or LargestScore(evidence.chains, evidence.study.likelihood, Score())
     )
 
 
@@ -67,7 +67,7 @@ def lass(evidence: Evidence) -> Maximum:
 
     least, most = zip(*evidence.each_block(extremes), strict=True)
     score = Score(True, float(min(least)), float(max(most)))
-    return Maximum(evidence, LargestScore(chains, evidence.study.model, score), chains)
+    return Maximum(evidence, LargestScore(chains, evidence.study.likelihood, score), chains)
 
 
 def _sizes(columns: np.ndarray) -> Floats:

@@ -1,7 +1,9 @@
 """The five methods, by name."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 
+from .._checks import InputError
+from .._messages import arg
 from ..study.evidence import Evidence
 from ..study.study import Study
 from . import averages, maxima
@@ -18,12 +20,24 @@ METHODS: dict[str, Callable[[Evidence], Method]] = {
 }
 
 
+def read_methods(methods: Sequence[str] | None) -> list[str]:
+    """Check the `methods` argument."""
+    if methods is None:
+        return list(METHODS)
+    names = [methods] if isinstance(methods, str) or not isinstance(methods, Iterable) else list(methods)
+    if not names or not all(isinstance(name, str) and name in METHODS for name in names):
+        raise InputError(
+            f"{arg('methods')} must list some of {', '.join(map(repr, METHODS))}; got {methods!r}."
+        )
+    return list(dict.fromkeys(names))
+
+
 def prepare(
     names: Sequence[str], study: Study, workers: int
 ) -> tuple[Evidence, dict[str, Method], Statistics]:
     """Return the evidence on the study's map, each method, and their statistics for replicates."""
     for name in set(names) - {"kulldorff"}:
-        study.require_prior(f'method="{name}"')
+        study.require_prior(arg("method", name))
     evidence = Evidence(study, workers)
     methods = {name: METHODS[name](evidence) for name in names}
     widest = evidence.windows.widest if evidence.restricted is None else evidence.n_cells

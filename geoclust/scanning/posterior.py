@@ -31,7 +31,7 @@ def average_over_windows(evidence: Evidence) -> Posterior:
             evidence.chains[b],
             evidence.llr[b],
             evidence.weights[b],
-            evidence.study.model,
+            evidence.study.likelihood,
         )
         backend().add_posterior(chains, weights, llr, evidence.observed, evidence.total, scale, model, sums)
 

@@ -5,26 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._checks import InputError
 from .._threads import checkpoint
 from .._types import Floats, Ints
 from ..kernels import backend
-from ..kernels.formulas import entropy_table
-from ..kernels.layout import LANES, Chains, Model, Score, pack
+from ..kernels.layout import LANES, Batch, Chains, Likelihood, Score
 from ..windows.blocks import Recomputed
-
-
-class Batch:
-    """LANES replicates, laid out for the kernels."""
-
-    def __init__(self, counts: Ints, widest: int) -> None:
-        """Take LANES x cells counts, for windows of up to `widest` cells."""
-        self.totals = counts.sum(axis=1, dtype=np.int64).astype(float)
-        most = min(int(self.totals.max()), widest * int(counts.max()))
-        if most >= 2**31 - 1:
-            raise InputError('A replicate has over two billion cases. Pass null="multinomial".')
-        self.counts = pack(counts.T, most)
-        self.sums: dict[str, Floats] = {}  # of weighted ratios, by the name of the weights
 
 
 @dataclass(frozen=True)
@@ -32,7 +17,7 @@ class LargestScore:
     """The statistic of Kulldorff's scan and of LASS."""
 
     chains: Sequence[Chains]
-    model: Model
+    model: Likelihood
     score: Score
 
     def __call__(self, batch: Batch) -> Floats:
@@ -56,7 +41,7 @@ class AverageRatio:
     """The statistic of WALRS and LALRS or, without denominators, of WALR."""
 
     chains: Sequence[Chains]
-    model: Model
+    model: Likelihood
     name: str  # of the weights
     weights: Sequence[Floats]
     denominators: Floats | None
@@ -102,7 +87,10 @@ class Statistics:
 
 def _add_up(averages: list[AverageRatio], batch: Batch, shift: Floats) -> Floats:
     """Return Σ w LR / exp(shift) under each one's weights: for each cell and, in a last row, for the map."""
-    sums, entropies = np.zeros((len(averages), len(batch.counts) + 1, LANES)), entropy_table(batch.totals)
+    sums, entropies = (
+        np.zeros((len(averages), len(batch.counts) + 1, LANES)),
+        averages[0].model.entropies(batch.totals),
+    )
     for b, chains in enumerate(averages[0].chains):
         checkpoint()
         weights, model = np.stack([average.weights[b] for average in averages]), averages[0].model

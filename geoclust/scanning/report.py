@@ -2,18 +2,15 @@
 
 import math
 from html import escape
-from typing import TYPE_CHECKING
 
 import pandas as pd
 
 from .. import _text
+from .findings import Findings
 from .methods import TITLES
 
-if TYPE_CHECKING:
-    from .result import ScanResult
 
-
-def summary(result: "ScanResult") -> str:
+def summary(result: Findings) -> str:
     """Return the report as plain text."""
     parts = [f"{_heading(result)}\n{_text.paragraph(_scope(result))}", _text.paragraph(_verdict(result))]
     if len(result.clusters):
@@ -21,29 +18,28 @@ def summary(result: "ScanResult") -> str:
     return _text.Report("\n\n".join([*parts, *map(_text.paragraph, _cautions(result))]))
 
 
-def html(result: "ScanResult") -> str:
+def html(result: Findings) -> str:
     """Return the short form that a notebook shows."""
     table = _table(result).to_html(index=False, escape=True) if len(result.clusters) else ""
     return f"<p><b>{escape(_heading(result))}</b><br>{escape(_verdict(result))}</p>{table}"
 
 
-def _heading(result: "ScanResult") -> str:
+def _heading(result: Findings) -> str:
     settings = result.settings
     rates = "high or low" if settings["direction"] == "both" else settings["direction"]
-    baseline = "" if settings["baseline"] is None else " with baseline probabilities"
-    return f"{TITLES[settings['method']]} for {rates} rates, {settings['model'].title()} model{baseline}"
+    return f"{TITLES[settings['method']]} for {rates} rates, {result._study.model.title}"
 
 
-def _length(result: "ScanResult", value: float) -> str:
+def _length(result: Findings, value: float) -> str:
     return _text.distance(value, result._study.region.space.metres is not None)
 
 
-def _scope(result: "ScanResult") -> str:
+def _scope(result: Findings) -> str:
     study, whole = result._study, "population" if result.settings["expected"] is None else "expected cases"
-    return f"{study.region.scope(study.counts.total)} {study.family.in_words(result.n_windows, whole)}"
+    return f"{study.region.scope(study.model.counts.total)} {study.family.in_words(result.n_windows, whole)}"
 
 
-def _verdict(result: "ScanResult") -> str:
+def _verdict(result: Findings) -> str:
     settings = result.settings
     n, alpha = settings["n_simulations"], settings["alpha"]
     if n == 0:
@@ -62,7 +58,7 @@ def _verdict(result: "ScanResult") -> str:
     return text
 
 
-def _first_cluster(result: "ScanResult") -> str:
+def _first_cluster(result: Findings) -> str:
     first = result.clusters.iloc[0]
     place = f"the cell at {first['center']}"
     if "zone" in first:
@@ -79,7 +75,7 @@ def _first_cluster(result: "ScanResult") -> str:
     )
 
 
-def _table(result: "ScanResult") -> pd.DataFrame:
+def _table(result: Findings) -> pd.DataFrame:
     clusters = result.clusters
     marks = [" *" if p <= result.settings["alpha"] else "  " for p in clusters["pvalue"]]
     where = {
@@ -103,7 +99,7 @@ def _table(result: "ScanResult") -> pd.DataFrame:
     )
 
 
-def _cautions(result: "ScanResult") -> list[str]:
+def _cautions(result: Findings) -> list[str]:
     if not len(result.clusters):
         return ["No window departs from its expected count in the direction looked for."]
     cautions = []

@@ -7,16 +7,14 @@ import pandas as pd
 
 from .. import _text
 from .._checks import check_flag, whole_number
-from .._types import Floats
-from ..results.base import WithClusters
 from ..study.evidence import Evidence
-from ..study.study import Study
 from . import report, tables
+from .findings import Findings
 from .methods import METHODS, TITLES
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class ScanResult(WithClusters):
+class ScanResult(Findings):
     """What `scan` found.
 
     Attributes
@@ -49,14 +47,6 @@ class ScanResult(WithClusters):
     """
 
     __module__ = "geoclust"
-
-    statistic: float
-    pvalue: float
-    null_distribution: Floats
-    n_windows: int
-    _study: Study
-    _log_evidence: float
-    _workers: int
 
     def best_windows(self, n: int | None = 100, per_center: bool = False) -> pd.DataFrame:
         """Return the best windows, overlapping or not. They are scored again, as a result keeps none.

@@ -78,18 +78,15 @@ def _look_up(values: Sequence[Floats], found: Sequence[Found]) -> Floats:
 
 def _describe(evidence: Evidence, found: Sequence[Found]) -> pd.DataFrame:
     study, region, family = evidence.study, evidence.study.region, evidence.study.family
-    members, by_cell = [evidence.cells(window) for window in found], region.total(study.counts.expected)
-    observed = np.array([study.observed[cells].sum() for cells in members])
-    expected = np.array([by_cell[cells].sum() for cells in members])
+    members = [evidence.cells(window) for window in found]
+    figures = study.model.figures(members)
     places = [(evidence.windows.outline(window.block), window.row, window.column) for window in found]
     radii = np.array([family.radii(b, np.array([row]), np.array([column]))[0] for b, row, column in places])
     radii *= region.space.metres or 1
     columns = {
-        "label": np.where(observed > expected, "high", "low").astype(object),
+        "label": figures.pop("label"),
         "n_cells": np.array([len(cells) for cells in members], dtype=np.int64),
-        "observed": observed,
-        "expected": expected * study.counts.given_scale,
-        "rel_risk": study.relative_risk(observed, expected),
+        **figures,
         "llr": _look_up(evidence.llr, found),
         "radius": radii,
         "center": region.names(np.array([block.centres[row] for block, row, _ in places], dtype=int)).array,
@@ -110,7 +107,7 @@ def cell_table(
     significant: Sequence[tuple[Ints, str]],
 ) -> gpd.GeoDataFrame:
     """Put the answers beside the input. `significant` has the cells and label of cluster 1, 2 and so on."""
-    region, counts = study.region, study.counts
+    region, counts = study.region, study.model.counts
     cluster, label = np.zeros(region.n_cells, np.int64), np.full(region.n_cells, "not significant", object)
     for number, (cells, direction) in enumerate(significant, start=1):
         cluster[cells], label[cells] = number, direction

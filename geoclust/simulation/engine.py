@@ -13,14 +13,12 @@ import numpy as np
 
 from .._checks import InputError, whole_number
 from .._threads import count_workers, in_threads
-from .._types import Floats, Ints
+from .._types import Floats, Ints, Pool, Progress, Seed
 from ..kernels.layout import LANES
 from .executors import read_executor, spread
 from .progress import reporting
 
 Result = TypeVar("Result")
-Seed = int | np.random.Generator | None
-Progress = bool | Callable[[float], object] | None
 Null = Callable[[np.random.Generator], Ints]  # draws LANES x cells counts
 Statistic = Callable[[Any], Floats]  # turns those into LANES values, or LANES rows of values
 
@@ -36,11 +34,18 @@ class MonteCarlo:
     n_simulations: int
     seed: int
     workers: int
-    executor: Any
-    progress: Any
+    executor: Pool | None
+    progress: Progress
 
     @classmethod
-    def of(cls, n_simulations: Any, rng: Any, workers: Any, executor: Any, progress: Any) -> "MonteCarlo":
+    def of(
+        cls,
+        n_simulations: int,
+        rng: Seed,
+        workers: int | None = 1,
+        executor: Pool | None = None,
+        progress: Progress = False,
+    ) -> "MonteCarlo":
         """Check the user's arguments."""
         if not (progress is None or isinstance(progress, bool) or callable(progress)):
             raise InputError(
@@ -90,7 +95,7 @@ class _Batch:
         return self.statistic(self.null(stream(self.seed, number)))
 
 
-def _seed(rng: Any) -> int:
+def _seed(rng: object) -> int:
     """Return a whole number that repeats the run. A new one has 53 bits, which JSON holds exactly."""
     if isinstance(rng, numbers.Integral) and not isinstance(rng, bool) and int(rng) >= 0:
         return int(rng)

@@ -3,20 +3,23 @@
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from importlib.util import find_spec
 from time import monotonic
-from typing import Any
+
+from .._types import Progress
 
 _PATIENCE = 2.0  # seconds before a bar appears
 
 
 @contextmanager
-def reporting(progress: Any) -> Iterator[Callable[[float], object]]:
+def reporting(progress: Progress) -> Iterator[Callable[[float], object]]:
     """Turn the `progress` argument into a function of the fraction done."""
     if callable(progress):
         progress(0.0)
         yield progress
         return
     wanted = sys.stderr is not None and (_watched() if progress is None else progress)
+    wanted = wanted and find_spec("tqdm") is not None  # a QGIS may lack it
     start, bar = monotonic(), None
 
     def report(fraction: float) -> None:

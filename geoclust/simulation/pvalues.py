@@ -1,18 +1,16 @@
 """Monte Carlo p-values."""
 
-from typing import Any
-
 import numpy as np
 
-from .._types import Floats
+from .._types import Floats, Numeric
 
 
-def rounding(values: Any) -> Any:
+def rounding(values: Numeric) -> Numeric:
     """Return how far below `values` a statistic on the log scale still ties with them."""
     return 1e-9 * np.maximum(1, np.abs(values))
 
 
-def pvalues(observed: Any, replicates: Floats) -> Floats:
+def pvalues(observed: Numeric, replicates: Floats) -> Floats:
     """Return (1 + replicates that are at least as large) / (1 + replicates), for each observed value.
 
     That is NaN without replicates, and otherwise 1 for a value that is NaN.
@@ -39,5 +37,5 @@ def smallest_pvalue_test(observed: Floats, replicates: Floats) -> float:
     return float(np.mean(smallest <= smallest[0]))
 
 
-def _at_least(values: Any, replicates: Floats) -> Any:
+def _at_least(values: Numeric, replicates: Floats) -> Numeric:
     return len(replicates) - np.searchsorted(np.sort(replicates), values - rounding(values))

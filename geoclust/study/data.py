@@ -1,23 +1,24 @@
 """The counts that a classical function works on, and how it is run."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, Self
 
 import geopandas as gpd
 import numpy as np
 
-from .._checks import InputError, check_choice, check_flag
-from .._settings import record
-from .._types import Floats, Ints
-from ..region.counts import Counts, poisson_counts
+from .._checks import InputError, check_choice
+from .._messages import arg
+from .._settings import settings_of
+from .._types import Floats, Ints, Numeric
+from ..models.poisson import poisson_counts
+from ..region.counts import Counts
 from ..region.output import count_columns, with_row_values
-from ..region.reading import read_region
 from ..region.region import Region
 from ..simulation import nulls
 from ..simulation.engine import MonteCarlo, Statistic
-
-_RUN = ("n_simulations", "rng", "workers", "executor", "progress")
+from .inputs import Inputs
 
 
 @dataclass(frozen=True)
@@ -52,42 +53,33 @@ class Data:
     settings: dict[str, Any]
 
     @classmethod
-    def read(cls, arguments: dict[str, Any], null_choices: tuple[str, ...] = nulls.COUNT_NULLS) -> "Data":
-        """Check the arguments that the classical functions share. The first null is the default."""
-        get = arguments.get
-        check_choice("missing", get("missing"), ["raise", "drop"])
-        check_flag("rescale", get("rescale", True))
-        if get("cases") is None:
-            raise InputError("cases is None. Give a column name, a Series or an array.")
-        if (get("population") is None) == (get("expected") is None):
-            raise InputError("Give exactly one of population= and expected=.")
-        external = get("expected") is not None and not get("rescale", True)
-        null = get("null")
+    def read(
+        cls,
+        function: Callable[..., object],
+        inputs: Inputs,
+        run: MonteCarlo | None = None,
+        null: str | None = None,
+        choices: tuple[str, ...] = nulls.COUNT_NULLS,
+        **recorded: object,
+    ) -> Self:
+        """Check and record a function's arguments. The first of `choices` is the default null."""
+        if (inputs.population is None) == (inputs.expected is None):
+            raise InputError(f"Give exactly one of {arg('population', ...)} and {arg('expected', ...)}.")
+        external = inputs.expected is not None and not inputs.rescale
         if null is None:
-            null = "poisson" if external else null_choices[0]
-        if null == "permutation" and null not in null_choices:
+            null = "poisson" if external else choices[0]
+        if null == "permutation" and null not in choices:
             raise InputError(
-                'null="permutation" suits only moran_test and geary_test, as cells of different sizes cannot '
-                "swap "
-                f"their counts. Choose from {', '.join(map(repr, null_choices))}."
+                f"{arg('null', null)} suits only moran_test and geary_test, as cells of different sizes "
+                f"cannot swap their counts. Choose from {', '.join(map(repr, choices))}."
             )
-        check_choice("null", null, null_choices)
-        monte_carlo = MonteCarlo.of(get("n_simulations", 0), *map(get, _RUN[1:]))
-
-        columns = {name: get(name) for name in ("cases", "population", "expected")}
-        gdf = arguments["gdf"]
-        region = read_region(
-            gdf, columns, centers=get("centers"), boundary=get("boundary"), missing=get("missing")
-        )
-        counts = poisson_counts(region, get("rescale", True))
+        check_choice("null", null, choices)
+        region, run = inputs.read(), run or MonteCarlo.of(0, 0)
+        counts = poisson_counts(region, inputs.rescale)
         rows = np.flatnonzero(counts.expected)
-        settings = record(
-            {name: value for name, value in arguments.items() if name not in ("gdf", *_RUN[1:])}
-        )
-        settings |= {"null": null} if "null" in arguments else {}
-        settings |= {"seed": monte_carlo.seed} if "rng" in arguments else {}
+        settings = settings_of(function, inputs, run, null=null, **recorded)
         expectation = Expectation(counts.expected[rows] * counts.given_scale, external)
-        return cls(gdf, region, counts, rows, expectation, null, monte_carlo, settings)
+        return cls(inputs.gdf, region, counts, rows, expectation, null, run, settings)
 
     @cached_property
     def observed(self) -> Floats:
@@ -104,7 +96,7 @@ class Data:
         """The rows' cells."""
         return self.region.cell[self.rows]
 
-    def test(self, statistic: Statistic) -> tuple[Any, Floats]:
+    def test(self, statistic: Statistic) -> tuple[Numeric, Floats]:
         """Return a statistic of the observed map, and of each replicate."""
         null = nulls.for_counts(self.null, self.observed, self.expected)
         return statistic(self.observed[None])[0], self.monte_carlo.run(null, statistic)
@@ -115,6 +107,6 @@ class Data:
         everywhere[self.rows] = values
         return everywhere
 
-    def cells(self, **columns: Any) -> gpd.GeoDataFrame:
+    def cells(self, **columns: Floats | Ints) -> gpd.GeoDataFrame:
         """Return the input with its counts, and further `columns` for the region's rows."""
         return with_row_values(self.gdf, self.region, count_columns(self.counts) | columns)

@@ -10,7 +10,7 @@ import numpy as np
 from .._threads import checkpoint, in_threads
 from .._types import Floats, Ints
 from ..kernels import backend
-from ..kernels.layout import Chains, Model
+from ..kernels.layout import Chains, Likelihood
 from ..windows.blocks import Block
 from .restricted import Restricted
 from .study import Study
@@ -33,7 +33,7 @@ class Evidence:
     def __init__(self, study: Study, workers: int, observed: Floats | None = None) -> None:
         """Build the windows, and score them on the study's cases or on others."""
         self.study, self.workers, self.n_cells = study, workers, study.region.n_cells
-        observed = study.observed if observed is None else observed
+        observed = study.model.observed if observed is None else observed
         self.restricted = None if study.family.restriction is None else Restricted.of(study)
         self.windows = (
             study.family.build(workers) if self.restricted is None else self.restricted.windows(observed)
@@ -54,7 +54,7 @@ class Evidence:
     def _score(self, observed: Floats) -> None:
         self.observed, self.total = observed, float(observed.sum())
         self.llr = self.windows.per_block(
-            partial(_llr, self.chains, observed, self.study.model), self.workers
+            partial(_llr, self.chains, observed, self.study.likelihood), self.workers
         )
 
     def cells(self, window: Found) -> Ints:
@@ -108,7 +108,7 @@ def _chains(blocks: Sequence[Block], size: Floats, offset: Floats | None, b: int
     )
 
 
-def _llr(chains: Sequence[Chains], observed: Floats, model: Model, b: int) -> Floats:
+def _llr(chains: Sequence[Chains], observed: Floats, model: Likelihood, b: int) -> Floats:
     block = chains[b]
     return backend().window_llr(
         block, backend().running_sums(block.order, observed), float(observed.sum()), model

@@ -7,9 +7,8 @@ import numpy as np
 from .._types import Floats, Ints
 from ..kernels import tails
 from ..kernels.formulas import expected_cases
-from ..kernels.layout import Model
+from ..kernels.layout import Batch, Likelihood
 from ..kernels.plain import llr_of
-from ..scanning.replicates import Batch
 from ..windows.blocks import Block, WindowSet
 from ..windows.family import Family
 from ..windows.flexible import merge
@@ -21,7 +20,7 @@ class Restricted:
     """The windows of any map, and the largest LLR of each replicate."""
 
     family: Family
-    model: Model
+    model: Likelihood
     size: Floats
     offset: Floats
 
@@ -29,7 +28,10 @@ class Restricted:
     def of(cls, study: Study) -> "Restricted":
         """Take what is needed from a study."""
         return cls(
-            study.family, study.model, study.size, 0 * study.size if study.offset is None else study.offset
+            study.family,
+            study.likelihood,
+            study.size,
+            0 * study.size if study.offset is None else study.offset,
         )
 
     def windows(self, observed: Floats) -> WindowSet:
@@ -58,5 +60,6 @@ class Restricted:
         total = counts.sum(axis=1, keepdims=True)
         expected = np.maximum(expected_cases(self.size, self.offset, total, self.model), 1e-300)
         mid_p = (tails.poisson(counts, expected) + tails.poisson(counts + 1.0, expected)) / 2
+        assert self.family.restriction is not None
         sides = [mid_p] * self.model.high + [1 - mid_p] * self.model.low
         return [found for p in sides for found in self.family.among(p < self.family.restriction)]

@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
-from typing import Any, ClassVar
+from typing import ClassVar
 
 import numpy as np
 
@@ -33,7 +33,7 @@ class Family(ABC):
     def radii(self, block: Block, rows: Ints, columns: Ints) -> Floats:
         """Return the radii of some windows, as lengths."""
 
-    def describe(self, block: Block, row: int, radius: float) -> dict[str, Any]:
+    def describe(self, block: Block, row: int, radius: float) -> dict[str, object]:
         """Return the family's further columns for a window, given its radius as reported."""
         return {}
 

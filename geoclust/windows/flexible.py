@@ -3,17 +3,23 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from .. import _memory as memory
 from .._checks import InputError
 from .._threads import checkpoint, in_threads
-from .._types import Bools, Floats, Ints
+from .._types import Bools, Floats, Ints, Weights
+from ..region.region import Region
+from ..region.ties import TIE
+from ..region.weights import read_weights
 from .blocks import BLOCK_SIZE, Block, WindowSet
 from .family import Family
-from .nearest import TIE, lengths_between, nearest_in
+from .nearest import lengths_between, nearest_in
+
+if TYPE_CHECKING:
+    from scipy.sparse import csr_matrix
 
 _MOST_RESTRICTED = 3_000_000  # sets among the eligible cells of a few maps
 
@@ -24,7 +30,7 @@ class FlexibleFamily(Family):
 
     k: int
     alpha: float | None
-    links: Any  # a symmetric, sparse cells x cells matrix
+    links: "csr_matrix"  # which cells are neighbours
 
     noun = "flexible window"
 
@@ -82,9 +88,7 @@ class FlexibleFamily(Family):
             ties = np.pad(nearest.gaps(radii).cumsum(axis=1), [(0, 0), (1, 0)])
             first = np.argsort(ties * n + cells, axis=1)[:, :k]  # tied cells enter in the canonical order
             near[left] = np.take_along_axis(cells, first, 1)
-            in_range[left] = (
-                np.take_along_axis(radii, first, 1) <= self.max_radius * (1 + TIE) + nearest.rounding
-            )
+            in_range[left] = ~self.region.ties.exceeds(np.take_along_axis(radii, first, 1), self.max_radius)
             left, width = left[(ties[:, k - 1] == ties[:, -1]) & (width < n)], 2 * width
         adjacent = np.empty((n, k), np.int64)
         for j in range(k):
@@ -143,6 +147,20 @@ class FlexibleFamily(Family):
             root, mask, size = root[parent], mask[parent] | 1 << added, larger[kept]
             reach = reach[parent] | adjacent[centres[root], added]
             order = np.column_stack([order[parent], added.astype(np.uint8)])
+
+
+def cell_links(region: Region, weights: "Weights | None") -> "csr_matrix":
+    """Return which cells are neighbours, as a symmetric matrix."""
+    from scipy.sparse import csr_matrix
+
+    rows, n = read_weights(region, weights).tocoo(), region.n_cells
+    if not rows.nnz:
+        raise InputError(
+            "No two cells are neighbours. Choose other windows; in Python, pass Flexible(weights=...), "
+            "such as libpysal's Graph.build_knn()."
+        )
+    links = csr_matrix((np.ones(rows.nnz), (region.cell[rows.row], region.cell[rows.col])), shape=(n, n))
+    return links + links.T
 
 
 def merge(blocks: list[Block]) -> list[Block]:

@@ -8,8 +8,6 @@ from ..region import sphere
 from ..region.region import Region
 from ..region.space import Space
 
-TIE = 1e-9  # distances, and sizes at their cap, are equal to within this relative difference
-
 
 def nearest_in(region: Region, ratio: float = 1.0, angle: float = 0.0) -> "Nearest":
     """Return the finder for ellipses with this ratio of axes, whose long axis is `angle` east of north."""
@@ -51,11 +49,11 @@ class Nearest:
 
         self._space, self._points = region.space, np.ascontiguousarray(points)
         self._tree, self.n_cells = cKDTree(self._points), region.n_cells
-        self.rounding = 1e-14 * np.abs(region.points).max()  # of the coordinates
+        self._ties = region.ties
 
     def gaps(self, radii: Floats) -> Bools:
         """Tell which of the sorted distances in each row the next one exceeds, by more than a tie."""
-        return radii[:, :-1] < radii[:, 1:] * (1 - TIE) - self.rounding
+        return self._ties.exceeds(radii[:, 1:], radii[:, :-1])
 
     def count_within(self, centres: Ints, radius: float, workers: int) -> Ints:
         """Count the cells within `radius` of each centre."""

@@ -3,20 +3,19 @@
 import math
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
 
-from .._checks import InputError, fraction, is_number, warn, whole_number
-from .._types import Floats
-from ..region.places import rows_named
+from .._checks import InputError, fraction, is_number, whole_number
+from .._messages import arg
+from .._types import Column, Distance, Floats, Weights
 from ..region.region import Region
-from ..region.weights import read_weights
 from .family import Family
-from .flexible import FlexibleFamily
+from .flexible import FlexibleFamily, cell_links
 from .rounded import Circles, EllipseFamily, Shape
-from .zones import ZoneFamily
+from .zones import ZoneFamily, zone_cells
 
 MOST_NEIGHBOURS = 40  # a set, and its centre's place in a group, must fit in 63 bits
 
@@ -113,7 +112,7 @@ class Flexible:
 
     k: int = 10
     alpha: float | None = None
-    weights: Any = None
+    weights: "Weights | None" = None
 
     def __post_init__(self) -> None:
         if whole_number("k", self.k, 1) > MOST_NEIGHBOURS:
@@ -150,7 +149,7 @@ class Zones:
     __module__ = "geoclust"
 
     zones: Sequence[Collection[Any]] | Mapping[Any, Collection[Any]]
-    weights: Any = None
+    weights: Sequence[float] | Mapping[Any, float] | pd.Series | None = None
 
     def __post_init__(self) -> None:
         named = self.zones if isinstance(self.zones, Mapping | pd.Series) else None
@@ -193,41 +192,41 @@ class Zones:
         return f"Zones(<{len(self.zones)} zones>{'' if self.weights is None else ', weights=...'})"
 
 
-def read_family(
-    windows: Any, region: Region, sizes: Floats, max_radius: float, max_population: float, prior: str | None
-) -> Family:
-    """Return the family of windows that the `windows` argument asks for."""
-    common = (region, sizes, max_radius, max_population, prior or ("area" if windows is None else "uniform"))
-    if windows is None:
-        return Circles(*common)
-    if isinstance(windows, Ellipses):
-        return EllipseFamily(*common, windows._shapes())
-    if isinstance(windows, Flexible):
-        from scipy.sparse import csr_matrix
+Windows: TypeAlias = Ellipses | Flexible | Zones | Sequence[Collection[Any]] | Mapping[Any, Collection[Any]]
 
-        rows, n = read_weights(region, windows.weights).tocoo(), region.n_cells
-        links = csr_matrix((np.ones(rows.nnz), (region.cell[rows.row], region.cell[rows.col])), shape=(n, n))
-        if not rows.nnz:
+
+@dataclass(frozen=True)
+class WindowOptions:
+    """The arguments of `scan` that say which windows to try, and how to weigh them."""
+
+    windows: Windows | None
+    max_radius: Distance | None
+    max_population: float | None
+    prior: Column | None
+
+    def columns(self) -> dict[str, Column]:
+        """Return the prior, if it is a column of the map."""
+        named = self.prior is None or (isinstance(self.prior, str) and self.prior in ("area", "uniform"))
+        return {} if named else {"prior": self.prior}
+
+    def family(self, region: Region, sizes: Floats) -> Family:
+        """Return the family of windows. `sizes` is what `max_population` caps, for each cell."""
+        windows, cap = self.windows, self.max_population
+        radius = math.inf if self.max_radius is None else region.space.length(self.max_radius, "max_radius")
+        cap = 1.0 if cap is None else fraction("max_population", cap, 0.5, one_allowed=True)
+        prior = "column" if self.columns() else str(self.prior or ("area" if windows is None else "uniform"))
+        common = (region, sizes, radius, cap, prior)
+        if windows is None:
+            return Circles(*common)
+        if isinstance(windows, Ellipses):
+            return EllipseFamily(*common, windows._shapes())
+        if isinstance(windows, Flexible):
+            return FlexibleFamily(*common, int(windows.k), windows.alpha, cell_links(region, windows.weights))
+        if prior != "uniform":
             raise InputError(
-                "No two cells are neighbours. Pass Flexible(weights=...), such as libpysal's "
-                "Graph.build_knn()."
+                f"{arg('prior')} weighs the centres of windows, and zones have none. Leave it out; in "
+                "Python, pass Zones(zones, weights=...)."
             )
-        return FlexibleFamily(*common, int(windows.k), windows.alpha, links + links.T)
-
-    zones = windows if isinstance(windows, Zones) else Zones(windows)
-    assert isinstance(zones.zones, dict)
-    if prior not in (None, "uniform"):
-        raise InputError(
-            "prior weighs the centres of windows, and zones have none. Pass Zones(zones, weights=...)."
-        )
-    members = [rows_named(region, labels, f"Zone {name!r}") for name, labels in zones.zones.items()]
-    cells, names = [np.unique(region.cell[rows[rows >= 0]]) for rows in members], list(zones.zones)
-    kept = [number for number, zone in enumerate(cells) if len(zone)]
-    if not kept:
-        raise InputError("Every row of every zone was left out for missing values. Fill them in.")
-    if len(kept) < len(cells):
-        warn(
-            "Left out, as all their rows have missing values: the zones "
-            f"{[n for n, c in zip(names, cells, strict=True) if not len(c)][:5]}."
-        )
-    return ZoneFamily(*common, [cells[i] for i in kept], [names[i] for i in kept], zones._weights()[kept])
+        zones = windows if isinstance(windows, Zones) else Zones(windows)
+        assert isinstance(zones.zones, dict)
+        return ZoneFamily(*common, *zone_cells(region, zones.zones, zones._weights()))

@@ -1,7 +1,7 @@
 """Circles and ellipses, grown around each cell."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import Any, NamedTuple
@@ -12,9 +12,10 @@ from .. import _memory as memory
 from .._threads import in_threads
 from .._types import Bools, Floats, Ints
 from ..kernels import backend
+from ..region.ties import TIE
 from .blocks import BLOCK_SIZE, Block, WindowSet, total_weight
 from .family import Family
-from .nearest import TIE, Nearest, lengths_between, nearest_in
+from .nearest import Nearest, lengths_between, nearest_in
 
 
 class Shape(NamedTuple):
@@ -113,7 +114,7 @@ class Circles(Family):
         """Return the windows of the centres that `width` neighbours suffice for, and the other centres."""
         order, radii = nearest.find(centres, width)
         fits = backend().running_sums(order, self.sizes) <= self.max_population * self.sizes.sum() * (1 + TIE)
-        fits &= radii <= self.max_radius * (1 + TIE) + nearest.rounding
+        fits &= ~self.region.ties.exceeds(radii, self.max_radius)
         unfinished = fits[:, -1] & (width < len(self.sizes))
         # The last neighbour only shows where the window before it ends; so no window holds every cell.
         ends = fits[:, :-1] & nearest.gaps(radii)
@@ -134,14 +135,13 @@ class Circles(Family):
         )
 
     def _spans(self, radii: Floats, ends: Bools) -> Floats:
-        rounding = 1e-14 * np.abs(self.region.points).max()
-        radii[radii > self.max_radius * (1 - TIE) - rounding] = self.max_radius
+        radii[~self.region.ties.exceeds(self.max_radius, radii)] = self.max_radius
         radii[:, 0] = 0
         spans = np.diff(radii, axis=1)
         spans *= ends
         return spans
 
-    def _area_weights(self, blocks: Any, grown: list[_Grown], each: Floats, b: int) -> Floats:
+    def _area_weights(self, blocks: Sequence[Block], grown: list[_Grown], each: Floats, b: int) -> Floats:
         block, (_, beyond, spans) = blocks[b], grown[b]
         if spans is None:
             radii = lengths_between(self.region.points, self.region.space, block.centres, block.order)
@@ -158,7 +158,7 @@ class EllipseFamily(Circles):
 
     noun = "ellipse"
 
-    def describe(self, block: Block, row: int, radius: float) -> dict[str, Any]:
+    def describe(self, block: Block, row: int, radius: float) -> dict[str, object]:
         """Return the semi-axes and the angle."""
         ratio, angle, _ = self.shapes[block.shape]
         return {"semi_major": radius * ratio, "semi_minor": radius, "angle": angle}

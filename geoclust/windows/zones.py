@@ -1,12 +1,15 @@
 """The user's own zones. Each is a chain with one window, at its end."""
 
+from collections.abc import Hashable, Mapping
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
 from .. import _text
+from .._checks import InputError, warn
 from .._types import Floats, Ints
+from ..region.places import rows_named
+from ..region.region import Region
 from .blocks import BLOCK_SIZE, Block, WindowSet
 from .family import Family
 
@@ -16,7 +19,7 @@ class ZoneFamily(Family):
     """The limits on size do not apply."""
 
     zones: list[Ints]  # the distinct cells of each
-    names: list[Any]
+    names: list[Hashable]
     weights: Floats
 
     noun = "zone"
@@ -43,7 +46,7 @@ class ZoneFamily(Family):
         """Return NaN: a zone has no radius."""
         return np.full(len(rows), np.nan)
 
-    def describe(self, block: Block, row: int, radius: float) -> dict[str, Any]:
+    def describe(self, block: Block, row: int, radius: float) -> dict[str, object]:
         """Return the zone's key, or its position in the list."""
         return {"zone": self.names[block.groups[row]]}
 
@@ -55,3 +58,18 @@ class ZoneFamily(Family):
         points = self.region.points[cells]
         squares = ((points - points.mean(axis=0)) ** 2).sum(axis=1)
         return int(cells[np.argmax(squares <= squares.min() + 1e-6 * squares.max())])
+
+
+def zone_cells(
+    region: Region, zones: Mapping[Hashable, list[Hashable]], weights: Floats
+) -> tuple[list[Ints], list[Hashable], Floats]:
+    """Return the cells, the name and the weight of each zone that has any rows left."""
+    members = [rows_named(region, labels, f"Zone {name!r}") for name, labels in zones.items()]
+    cells = {name: np.unique(region.cell[rows[rows >= 0]]) for name, rows in zip(zones, members, strict=True)}
+    empty = [name for name, zone in cells.items() if not len(zone)]
+    if len(empty) == len(zones):
+        raise InputError("Every row of every zone was left out for missing values. Fill them in.")
+    if empty:
+        warn(f"Left out, as all their rows have missing values: the zones {empty[:5]}.")
+    kept = {name: zone for name, zone in cells.items() if len(zone)}
+    return list(kept.values()), list(kept), weights[[name in kept for name in zones]]

@@ -15,19 +15,21 @@ from scipy import stats
 import geoclust as gc
 from geoclust import kernels
 from geoclust.kernels import bounds, formulas, plain
-from geoclust.kernels.layout import BERNOULLI, POISSON, Model, Score
+from geoclust.kernels.layout import Score
+from geoclust.models.bernoulli import BernoulliLikelihood
+from geoclust.models.poisson import PoissonLikelihood
 
 
 def test_polynomial_log_and_exp():
     import numba
 
-    from geoclust.kernels.compiled.elementary import exp, log
+    from geoclust.kernels.compiled.elementary import exp
 
-    both = numba.njit(lambda x: (exp(x), log(np.exp(x))))
+    both = numba.njit(lambda x: (exp(x), formulas.log_term(1.0, np.exp(x / 4), 1 - np.exp(x / 4))))
     x = np.concatenate([np.linspace(-700, 700, 2001), np.linspace(-1, 1, 2001)])
     exps, logs = np.array([both(value) for value in x]).T
     assert_allclose(exps, np.exp(x), rtol=1e-13)
-    assert_allclose(logs, x, atol=2e-14, rtol=1e-15)
+    assert_allclose(logs, -x / 4, atol=5e-16, rtol=2e-15)
 
 
 def test_surprise_is_the_chi_square_tail():
@@ -39,7 +41,7 @@ def test_surprise_is_the_chi_square_tail():
 
 @settings(max_examples=300)
 @given(
-    st.sampled_from([POISSON, BERNOULLI]),
+    st.sampled_from([PoissonLikelihood, BernoulliLikelihood]),
     st.integers(2, 3000),
     st.floats(0, 1),
     st.floats(0, 1),
@@ -48,17 +50,15 @@ def test_surprise_is_the_chi_square_tail():
 )
 def test_no_count_inside_the_bound_reaches_its_own_score(kind, subjects, inside, rate, high, adjusted):
     size, total = (float(1 + round(share * (subjects - 2))) for share in (inside, rate))
-    model = Model(kind, float(subjects), high, not high, 0.0)
+    model = kind(float(subjects), high, not high, 0.0)
     counts = np.arange(total + 1)
-    if kind == BERNOULLI:
+    if kind is BernoulliLikelihood:
         counts = counts[(counts <= size) & (total - counts <= subjects - size)]
     expected = size * total / subjects
     counts = counts[formulas.qualifies(counts, expected, size, model)]
-    llr = formulas.log_likelihood_ratio(counts, expected, size, total, model)
+    llr = model.llr(counts, expected, size, total)
     reach = bounds.reach(plain.surprise(llr) if adjusted else llr, 0.0, total, model, Score(adjusted))
-    spread = bounds.safe_spread(
-        size / subjects, 1 - size / subjects, reach, *bounds.fewest(total, total, model), model
-    )
+    spread = bounds.spread(size / subjects, 1 - size / subjects, reach, *model.fewest(total, total), model)
     assert (np.abs(counts - expected) > spread * reach).all()
 
 

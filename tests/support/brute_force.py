@@ -173,7 +173,7 @@ def replicates(result, brute):
     """Draw the result's replicates again, with the cells in the order of the brute force."""
     study, settings = result._study, result.settings
     counts = MonteCarlo.of(settings["n_simulations"], settings["seed"], 1, None, False).run(
-        study.null_model(), np.array
+        study.model.replicates(), np.array
     )
     ours = np.empty(study.region.n_cells, dtype=int)
     ours[brute.cell[study.region.rows]] = study.region.cell

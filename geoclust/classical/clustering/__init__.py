@@ -1,1 +1,1 @@
-"""Do cases cluster, anywhere on the map?"""
+"""Tests of whether cases cluster, anywhere on the map."""

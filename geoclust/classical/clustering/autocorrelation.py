@@ -1,40 +1,45 @@
 """Do neighbours resemble each other? Moran's I and Geary's c."""
 
-from concurrent.futures import Executor
 from dataclasses import dataclass
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING
 
 import geopandas as gpd
 import numpy as np
 
 from ... import _text
 from ..._checks import InputError, check_choice
-from ..._types import Floats, Ints
+from ..._types import Column, Floats, Ints, Missing, Numeric, Pool, Progress, Seed, Shape, Weights
 from ...kernels.layout import LANES
 from ...region.weights import read_weights
-from ...simulation.engine import Progress, Seed
+from ...simulation.engine import MonteCarlo
 from ...simulation.nulls import COUNT_NULLS
 from ...study.data import Data, Expectation
+from ...study.inputs import Inputs
 from ..result import GlobalTestResult
+
+if TYPE_CHECKING:
+    from scipy.sparse import csr_matrix
+
+_NULLS = (*COUNT_NULLS, "permutation")
 
 
 def moran_test(
     gdf: gpd.GeoDataFrame,
-    cases: Any,
+    cases: Column,
     *,
-    population: Any = None,
-    expected: Any = None,
-    weights: Any = None,
+    population: Column | None = None,
+    expected: Column | None = None,
+    weights: "Weights | None" = None,
     values: str = "smr",
-    boundary: Any = None,
+    boundary: Shape | None = None,
     rescale: bool = True,
-    missing: str = "raise",
+    missing: Missing = "raise",
     null: str | None = None,
     n_simulations: int = 999,
     rng: Seed = None,
     workers: int | None = None,
-    executor: Executor | None = None,
+    executor: Pool | None = None,
     progress: Progress = None,
 ) -> GlobalTestResult:
     """Test whether neighbours have similar rates, by Moran's I.
@@ -66,25 +71,28 @@ def moran_test(
     >>> round(gc.moran_test(counties, "cases", population="population", rng=1).statistic, 6)
     0.210046
     """
-    return _test(dict(locals()), geary=False)
+    inputs = Inputs(gdf, cases, population, expected, boundary=boundary, rescale=rescale, missing=missing)
+    run = MonteCarlo.of(n_simulations, rng, workers, executor, progress)
+    data = Data.read(moran_test, inputs, run, null, _NULLS, weights=weights, values=values)
+    return _test(data, weights, values, geary=False)
 
 
 def geary_test(
     gdf: gpd.GeoDataFrame,
-    cases: Any,
+    cases: Column,
     *,
-    population: Any = None,
-    expected: Any = None,
-    weights: Any = None,
+    population: Column | None = None,
+    expected: Column | None = None,
+    weights: "Weights | None" = None,
     values: str = "smr",
-    boundary: Any = None,
+    boundary: Shape | None = None,
     rescale: bool = True,
-    missing: str = "raise",
+    missing: Missing = "raise",
     null: str | None = None,
     n_simulations: int = 999,
     rng: Seed = None,
     workers: int | None = None,
-    executor: Executor | None = None,
+    executor: Pool | None = None,
     progress: Progress = None,
 ) -> GlobalTestResult:
     """Test whether neighbours have similar rates, by Geary's c. Values below 1 show similarity.
@@ -105,16 +113,18 @@ def geary_test(
     >>> round(gc.geary_test(counties, "cases", population="population", rng=1).statistic, 6)
     0.677967
     """
-    return _test(dict(locals()), geary=True)
+    inputs = Inputs(gdf, cases, population, expected, boundary=boundary, rescale=rescale, missing=missing)
+    run = MonteCarlo.of(n_simulations, rng, workers, executor, progress)
+    data = Data.read(geary_test, inputs, run, null, _NULLS, weights=weights, values=values)
+    return _test(data, weights, values, geary=True)
 
 
-def _test(arguments: dict[str, Any], geary: bool) -> GlobalTestResult:
-    data = Data.read(arguments, (*COUNT_NULLS, "permutation"))
-    check_choice("values", arguments["values"], ["smr", "residual"])
-    matrix = read_weights(data.region, arguments["weights"])[data.rows][:, data.rows]
+def _test(data: Data, weights: "Weights | None", values: str, geary: bool) -> GlobalTestResult:
+    check_choice("values", values, ["smr", "residual"])
+    matrix = read_weights(data.region, weights)[data.rows][:, data.rows]
     if not matrix.nnz:
         raise InputError("No two cells are neighbours. Pass weights=, such as libpysal's Graph.build_knn().")
-    index = _Index(matrix, geary, data.expectation, arguments["values"] == "smr")
+    index = _Index(matrix, geary, data.expectation, values == "smr")
     z = index.values(data.observed[None])[0]
     if np.ptp(z) <= 1e-12 * (z.max() if index.ratios else data.expected.max()):
         raise InputError("The values are the same in every cell, so they have no autocorrelation to test.")
@@ -140,7 +150,7 @@ def _test(arguments: dict[str, Any], geary: bool) -> GlobalTestResult:
 
 @dataclass(frozen=True)
 class _Index:
-    weights: Any
+    weights: "csr_matrix"
     geary: bool
     expectation: Expectation
     ratios: bool
@@ -164,15 +174,15 @@ class _Index:
         return self.of(self.values(counts))
 
 
-def _degrees(weights: Any) -> Floats:
+def _degrees(weights: "csr_matrix") -> Floats:
     return np.ravel(weights.sum(axis=0)) + np.ravel(weights.sum(axis=1))
 
 
-def _shuffle(values: Floats, rng: np.random.Generator) -> Any:
+def _shuffle(values: Floats, rng: np.random.Generator) -> Numeric:
     return rng.permuted(np.tile(values, (LANES, 1)), axis=1)
 
 
-def _asymptotic(statistic: float, values: Floats, weights: Any, geary: bool) -> float | None:
+def _asymptotic(statistic: float, values: Floats, weights: "csr_matrix", geary: bool) -> float | None:
     """Return the normal approximation, with Cliff and Ord's variance under random permutation."""
     from scipy.special import ndtr
 

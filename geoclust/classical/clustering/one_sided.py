@@ -1,6 +1,5 @@
 """Lin and Zhang's one-sided test: replace the counts on one side of the background, and test what is left."""
 
-from concurrent.futures import Executor
 from dataclasses import dataclass
 from functools import partial
 from typing import TYPE_CHECKING, Any
@@ -11,11 +10,24 @@ import pandas as pd
 
 from ... import _text
 from ..._checks import InputError, check_choice, is_number, whole_number
-from ..._types import Floats
+from ..._types import (
+    Centers,
+    Column,
+    Direction,
+    Distance,
+    Floats,
+    Missing,
+    Pool,
+    Progress,
+    Seed,
+    Shape,
+    Weights,
+)
 from ...kernels.layout import LANES
 from ...region.output import on_input_rows
-from ...simulation.engine import Progress, Seed, stream
+from ...simulation.engine import MonteCarlo, stream
 from ...study.data import Data
+from ...study.inputs import Inputs
 from ..result import GlobalTestResult
 from .tango_form import TangoForm
 
@@ -81,22 +93,22 @@ class OneSidedTestResult(GlobalTestResult):
 
 def one_sided_tango_test(
     gdf: gpd.GeoDataFrame,
-    cases: Any,
+    cases: Column,
     *,
-    population: Any = None,
-    expected: Any = None,
-    scale: Any = None,
-    weights: Any = None,
-    direction: str = "low",
+    population: Column | None = None,
+    expected: Column | None = None,
+    scale: Distance | None = None,
+    weights: "Weights | None" = None,
+    direction: Direction = "low",
     background: float | None = None,
-    centers: Any = None,
-    boundary: Any = None,
+    centers: Centers | None = None,
+    boundary: Shape | None = None,
     rescale: bool = True,
-    missing: str = "raise",
+    missing: Missing = "raise",
     n_simulations: int = 999,
     rng: Seed = None,
     workers: int | None = None,
-    executor: Executor | None = None,
+    executor: Pool | None = None,
     progress: Progress = None,
 ) -> OneSidedTestResult:
     """Test for clusters of low rates without being misled by high ones, or the reverse.
@@ -129,7 +141,19 @@ def one_sided_tango_test(
     >>> gc.one_sided_tango_test(counties, "cases", population="population", scale="30 km").pvalue < 0.05
     True
     """
-    data = Data.read(dict(locals()))
+    inputs = Inputs(
+        gdf, cases, population, expected, centers=centers, boundary=boundary, rescale=rescale, missing=missing
+    )
+    run = MonteCarlo.of(n_simulations, rng, workers, executor, progress)
+    data = Data.read(
+        one_sided_tango_test,
+        inputs,
+        run,
+        scale=scale,
+        weights=weights,
+        direction=direction,
+        background=background,
+    )
     whole_number("n_simulations", n_simulations, 1)
     size, rate = _background(data, direction, background)
     form, rates = (
@@ -155,13 +179,13 @@ def one_sided_tango_test(
 
 def one_sided_counts(
     gdf: gpd.GeoDataFrame,
-    cases: Any,
+    cases: Column,
     *,
-    population: Any = None,
-    expected: Any = None,
-    direction: str = "low",
+    population: Column | None = None,
+    expected: Column | None = None,
+    direction: Direction = "low",
     background: float | None = None,
-    missing: str = "raise",
+    missing: Missing = "raise",
     rng: Seed = None,
 ) -> pd.Series:
     """Return the cases after one of Lin and Zhang's replacements, to make any other test one-sided.
@@ -184,7 +208,10 @@ def one_sided_counts(
     >>> bool(cool["Anson"] < counties.loc["Anson", "cases"])
     True
     """
-    data = Data.read(dict(locals(), rescale=False))
+    inputs = Inputs(gdf, cases, population, expected, rescale=False, missing=missing)
+    data = Data.read(
+        one_sided_counts, inputs, MonteCarlo.of(0, rng), direction=direction, background=background
+    )
     size, rate = _background(data, direction, background)
     replaced = replace_one_side(data.observed, rate * size, direction == "low", stream(data.monte_carlo.seed))
     return pd.Series(on_input_rows(data.region, data.spread(replaced, 0.0)), gdf.index, name="cases")

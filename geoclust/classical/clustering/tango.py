@@ -1,18 +1,19 @@
 """Tango's test for general clustering."""
 
-from concurrent.futures import Executor
+from collections.abc import Iterable, Sequence
 from functools import partial
-from typing import Any
 
 import geopandas as gpd
 import numpy as np
 import pandas as pd
 
 from ..._checks import InputError
-from ..._types import Floats, Ints
-from ...simulation.engine import Progress, Seed
+from ..._messages import arg
+from ..._types import Centers, Column, Distance, Floats, Ints, Missing, Pool, Progress, Seed, Shape, Weights
+from ...simulation.engine import MonteCarlo
 from ...simulation.pvalues import pvalue_in_any_unit
 from ...study.data import Data
+from ...study.inputs import Inputs
 from ..result import GlobalTestResult
 from .tango_form import TangoForm
 
@@ -21,21 +22,21 @@ _FINDING = "that high or low rates cluster"
 
 def tango_test(
     gdf: gpd.GeoDataFrame,
-    cases: Any,
+    cases: Column,
     *,
-    population: Any = None,
-    expected: Any = None,
-    scale: Any = None,
-    weights: Any = None,
-    centers: Any = None,
-    boundary: Any = None,
+    population: Column | None = None,
+    expected: Column | None = None,
+    scale: Distance | Sequence[Distance] | None = None,
+    weights: "Weights | None" = None,
+    centers: Centers | None = None,
+    boundary: Shape | None = None,
     rescale: bool = True,
-    missing: str = "raise",
+    missing: Missing = "raise",
     null: str | None = None,
     n_simulations: int = 999,
     rng: Seed = None,
     workers: int | None = None,
-    executor: Executor | None = None,
+    executor: Pool | None = None,
     progress: Progress = None,
 ) -> GlobalTestResult:
     """Test whether near cells tend to share an excess, or a deficit, of cases.
@@ -69,11 +70,15 @@ def tango_test(
     >>> gc.tango_test(counties, "cases", population="population", scale=["20 km", "100 km"], rng=1).pvalue
     0.001
     """
-    data = Data.read(dict(locals()))
-    several = pd.api.types.is_list_like(scale)
-    if several and not len(scale):
-        raise InputError('scale is an empty list. Give distances, such as ["5 km", "20 km"].')
-    forms = [TangoForm.read(data, one, weights) for one in (scale if several else [scale])]
+    inputs = Inputs(
+        gdf, cases, population, expected, centers=centers, boundary=boundary, rescale=rescale, missing=missing
+    )
+    run = MonteCarlo.of(n_simulations, rng, workers, executor, progress)
+    data = Data.read(tango_test, inputs, run, null, scale=scale, weights=weights)
+    scales = [scale] if isinstance(scale, str) or not isinstance(scale, Iterable) else list(scale)
+    if not scales:
+        raise InputError(f'{arg("scale")} is an empty list. Give distances, such as ["5 km", "20 km"].')
+    forms = [TangoForm.read(data, one, weights) for one in scales]
     observed, replicates = data.test(partial(_statistics, forms))
     replicates, total = replicates.reshape(-1, 2, len(forms)), data.counts.total
 
@@ -101,7 +106,7 @@ def tango_test(
             df=forms[0].df,
             cells=cells,
         )
-    table.insert(0, "scale", list(scale))
+    table.insert(0, "scale", scales)
     note = (
         f"The evidence is strongest at the scale {table['scale'][best]}. The p-values in the table are not "
         "adjusted."

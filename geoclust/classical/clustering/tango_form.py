@@ -1,12 +1,11 @@
 """Tango's quadratic form, and its chi-square approximation."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
 from ..._checks import InputError
-from ..._types import Floats, Ints
+from ..._types import Distance, Floats, Ints, Numeric, Weights
 from ...region.weights import read_weights
 from ...simulation.engine import stream
 from ...study.data import Data
@@ -24,7 +23,7 @@ class TangoForm:
     traces: tuple[float, float, float]
 
     @classmethod
-    def read(cls, data: Data, scale: Any, weights: Any) -> "TangoForm":
+    def read(cls, data: Data, scale: Distance | None, weights: "Weights | None") -> "TangoForm":
         """Take closeness from a scale, from weights, or else from contiguity."""
         from scipy.sparse import diags
 
@@ -60,18 +59,18 @@ class TangoForm:
         # Some weights give no skew to the right. A very large df then stands for the normal distribution.
         return float(min(second**3 / max(third, 1e-100) ** 2, 1e9))
 
-    def chi_square(self, statistic: Any, total: Any) -> Any:
+    def chi_square(self, statistic: Numeric, total: Numeric) -> Numeric:
         """Shift and scale the statistic to that chi-square's mean and variance."""
         z = (total * statistic - self.traces[0]) / np.sqrt(2 * self.traces[1])
         return self.df + z * np.sqrt(2 * self.df)
 
-    def pvalue(self, statistic: Any, total: Any) -> Any:
+    def pvalue(self, statistic: Numeric, total: Numeric) -> Numeric:
         """Return the asymptotic p-value."""
         from scipy.special import chdtrc
 
         return chdtrc(self.df, np.maximum(self.chi_square(statistic, total), 0))
 
-    def normal_score(self, statistic: Any, total: Any) -> Any:
+    def normal_score(self, statistic: Numeric, total: Numeric) -> Numeric:
         """Return the asymptotic p-value as a normal deviate, by Wilson and Hilferty's cube root."""
         variance = 2 / (9 * self.df)
         return (np.cbrt(self.chi_square(statistic, total) / self.df) - 1 + variance) / np.sqrt(variance)

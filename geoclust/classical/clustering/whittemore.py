@@ -1,34 +1,33 @@
 """Whittemore's test of the mean distance between cases."""
 
-from concurrent.futures import Executor
 from functools import partial
-from typing import Any
 
 import geopandas as gpd
 import numpy as np
 
 from ..._checks import InputError
-from ..._types import Floats, Ints
-from ...simulation.engine import Progress, Seed
+from ..._types import Centers, Column, Floats, Ints, Missing, Pool, Progress, Seed
+from ...simulation.engine import MonteCarlo
 from ...study.data import Data
+from ...study.inputs import Inputs
 from ..result import GlobalTestResult
 from .pairwise import Pairwise
 
 
 def whittemore_test(
     gdf: gpd.GeoDataFrame,
-    cases: Any,
+    cases: Column,
     *,
-    population: Any = None,
-    expected: Any = None,
-    centers: Any = None,
+    population: Column | None = None,
+    expected: Column | None = None,
+    centers: Centers | None = None,
     rescale: bool = True,
-    missing: str = "raise",
+    missing: Missing = "raise",
     null: str | None = None,
     n_simulations: int = 999,
     rng: Seed = None,
     workers: int | None = None,
-    executor: Executor | None = None,
+    executor: Pool | None = None,
     progress: Progress = None,
 ) -> GlobalTestResult:
     """Test for clustering by the mean distance between two cases. Small values show it.
@@ -57,7 +56,9 @@ def whittemore_test(
     >>> gc.whittemore_test(counties, "cases", population="population", rng=1).pvalue > 0.05
     True
     """
-    data = Data.read(dict(locals()))
+    inputs = Inputs(gdf, cases, population, expected, centers=centers, rescale=rescale, missing=missing)
+    run = MonteCarlo.of(n_simulations, rng, workers, executor, progress)
+    data = Data.read(whittemore_test, inputs, run, null)
     if data.counts.total <= 1:
         raise InputError("Whittemore's test measures the distance between cases, so it needs at least two.")
     distances = Pairwise(data.region.points[data.cell], data.region.space)

@@ -1,1 +1,1 @@
-"""Do the rates differ between cells, wherever those lie?"""
+"""Tests of whether rates differ between cells, wherever those lie."""

@@ -1,31 +1,30 @@
 """Pearson's chi-square test."""
 
-from concurrent.futures import Executor
 from functools import partial
-from typing import Any
 
 import geopandas as gpd
 import numpy as np
 
-from ..._types import Floats, Ints
-from ...simulation.engine import Progress, Seed
+from ..._types import Column, Floats, Ints, Missing, Pool, Progress, Seed
+from ...simulation.engine import MonteCarlo
 from ...study.data import Data, Expectation
+from ...study.inputs import Inputs
 from ..result import GlobalTestResult
 
 
 def chi_square_test(
     gdf: gpd.GeoDataFrame,
-    cases: Any,
+    cases: Column,
     *,
-    population: Any = None,
-    expected: Any = None,
+    population: Column | None = None,
+    expected: Column | None = None,
     rescale: bool = True,
-    missing: str = "raise",
+    missing: Missing = "raise",
     null: str | None = None,
     n_simulations: int = 999,
     rng: Seed = None,
     workers: int | None = None,
-    executor: Executor | None = None,
+    executor: Pool | None = None,
     progress: Progress = None,
 ) -> GlobalTestResult:
     """Test whether rates differ between cells, by Σ (O - E)² / E.
@@ -52,7 +51,9 @@ def chi_square_test(
     >>> round(result.statistic, 2), result.df
     (225.57, 99)
     """
-    data = Data.read(dict(locals()))
+    inputs = Inputs(gdf, cases, population, expected, rescale=rescale, missing=missing)
+    run = MonteCarlo.of(n_simulations, rng, workers, executor, progress)
+    data = Data.read(chi_square_test, inputs, run, null)
     from scipy.special import chdtrc
 
     statistic, replicates = data.test(partial(_chi_square, data.expectation))

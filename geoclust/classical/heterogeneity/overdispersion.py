@@ -1,17 +1,16 @@
 """Do the counts vary more than Poisson counts? Dean's score tests, and the likelihood ratio."""
 
-from concurrent.futures import Executor
 from functools import partial
-from typing import Any
 
 import geopandas as gpd
 import numpy as np
 
 from ..._checks import check_choice
 from ..._threads import checkpoint
-from ..._types import Floats, Ints
-from ...simulation.engine import Progress, Seed
+from ..._types import Column, Floats, Ints, Missing, Pool, Progress, Seed
+from ...simulation.engine import MonteCarlo
 from ...study.data import Data, Expectation
+from ...study.inputs import Inputs
 from ..result import GlobalTestResult
 
 _NAMES = {
@@ -23,18 +22,18 @@ _NAMES = {
 
 def overdispersion_test(
     gdf: gpd.GeoDataFrame,
-    cases: Any,
+    cases: Column,
     *,
-    population: Any = None,
-    expected: Any = None,
+    population: Column | None = None,
+    expected: Column | None = None,
     kind: str = "dean",
     rescale: bool = True,
-    missing: str = "raise",
+    missing: Missing = "raise",
     null: str | None = None,
     n_simulations: int = 999,
     rng: Seed = None,
     workers: int | None = None,
-    executor: Executor | None = None,
+    executor: Pool | None = None,
     progress: Progress = None,
 ) -> GlobalTestResult:
     """Test whether counts vary more than Poisson counts do. If so, consider the negative binomial null.
@@ -62,7 +61,9 @@ def overdispersion_test(
     >>> round(gc.overdispersion_test(counties, "cases", population="population", rng=1).statistic, 4)
     7.2275
     """
-    data = Data.read(dict(locals()), ("multinomial", "poisson"))
+    inputs = Inputs(gdf, cases, population, expected, rescale=rescale, missing=missing)
+    run = MonteCarlo.of(n_simulations, rng, workers, executor, progress)
+    data = Data.read(overdispersion_test, inputs, run, null, ("multinomial", "poisson"), kind=kind)
     from scipy.special import ndtr
 
     check_choice("kind", kind, _NAMES)

@@ -1,32 +1,31 @@
 """Potthoff and Whittinghill's test, which counts pairs of cases."""
 
-from concurrent.futures import Executor
 from functools import partial
-from typing import Any
 
 import geopandas as gpd
 import numpy as np
 
 from ..._checks import InputError
-from ..._types import Floats, Ints
-from ...simulation.engine import Progress, Seed
+from ..._types import Column, Floats, Ints, Missing, Pool, Progress, Seed
+from ...simulation.engine import MonteCarlo
 from ...study.data import Data, Expectation
+from ...study.inputs import Inputs
 from ..result import GlobalTestResult
 
 
 def potthoff_whittinghill_test(
     gdf: gpd.GeoDataFrame,
-    cases: Any,
+    cases: Column,
     *,
-    population: Any = None,
-    expected: Any = None,
+    population: Column | None = None,
+    expected: Column | None = None,
     rescale: bool = True,
-    missing: str = "raise",
+    missing: Missing = "raise",
     null: str | None = None,
     n_simulations: int = 999,
     rng: Seed = None,
     workers: int | None = None,
-    executor: Executor | None = None,
+    executor: Pool | None = None,
     progress: Progress = None,
 ) -> GlobalTestResult:
     """Test whether rates differ between cells, by T Σ O (O - 1) / E, which counts pairs of cases in a cell.
@@ -51,7 +50,9 @@ def potthoff_whittinghill_test(
     >>> round(gc.potthoff_whittinghill_test(counties, "cases", population="population", rng=1).statistic)
     527849
     """
-    data = Data.read(dict(locals()))
+    inputs = Inputs(gdf, cases, population, expected, rescale=rescale, missing=missing)
+    run = MonteCarlo.of(n_simulations, rng, workers, executor, progress)
+    data = Data.read(potthoff_whittinghill_test, inputs, run, null)
     from scipy.special import ndtr
 
     pairs = data.counts.total * (data.counts.total - 1)

@@ -1,1 +1,1 @@
-"""Are rates raised in this circle, or around this source?"""
+"""Tests of whether rates are raised in a circle, or around a source."""

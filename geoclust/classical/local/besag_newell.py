@@ -1,9 +1,7 @@
 """Besag and Newell's test of the smallest circles with k cases."""
 
-from collections.abc import Iterator
-from concurrent.futures import Executor
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from typing import Any
 
 import geopandas as gpd
 import numpy as np
@@ -12,9 +10,11 @@ from ... import _text
 from ..._checks import InputError, fraction, whole_number
 from ..._memory import require_room
 from ..._threads import checkpoint
-from ..._types import Floats, Ints
-from ...simulation.engine import Progress, Seed
+from ..._types import Centers, Column, Floats, Ints, Missing, Pool, Progress, Seed
+from ...kernels.layout import LANES
+from ...simulation.engine import MonteCarlo
 from ...study.data import Data, Expectation
+from ...study.inputs import Inputs
 from ...windows.nearest import Nearest, nearest_in
 from .circles import NULLS, Local, LocalTestResult
 from .tails import LocalTest, Tails
@@ -24,21 +24,21 @@ _ENTRIES = 2**19  # counts that are gathered at a time
 
 def besag_newell(
     gdf: gpd.GeoDataFrame,
-    cases: Any,
+    cases: Column,
     *,
-    population: Any = None,
-    expected: Any = None,
+    population: Column | None = None,
+    expected: Column | None = None,
     k: int,
     alpha: float = 0.05,
     local_test: LocalTest | None = None,
-    centers: Any = None,
+    centers: Centers | None = None,
     rescale: bool = True,
-    missing: str = "raise",
+    missing: Missing = "raise",
     null: str | None = None,
     n_simulations: int = 999,
     rng: Seed = None,
     workers: int | None = None,
-    executor: Executor | None = None,
+    executor: Pool | None = None,
     progress: Progress = None,
 ) -> LocalTestResult:
     """Around each cell, take the smallest circle with `k` cases, and test whether it expects too few.
@@ -69,7 +69,9 @@ def besag_newell(
     >>> gc.besag_newell(counties, "cases", population="population", k=20, rng=1).pvalue < 0.05
     True
     """
-    data = Data.read(dict(locals()), NULLS)
+    inputs = Inputs(gdf, cases, population, expected, centers=centers, rescale=rescale, missing=missing)
+    run = MonteCarlo.of(n_simulations, rng, workers, executor, progress)
+    data = Data.read(besag_newell, inputs, run, null, NULLS, k=k, alpha=alpha, local_test=local_test)
     k, alpha = whole_number("k", k, 1), fraction("alpha", alpha, 0.05)
     if k > data.counts.total + 1e-9:
         raise InputError(
@@ -106,7 +108,7 @@ Chain = tuple[Ints, Ints, Floats, Ints]  # centres; their neighbours, distances,
 
 def _chains(nearest: Nearest, centres: Ints, width: int) -> Iterator[Chain]:
     """Yield each centre's `width` nearest cells. A tie that may go on beyond them ends at `width`."""
-    for group in np.array_split(centres, min(len(centres), 1 + len(centres) * width * 128 // _ENTRIES)):
+    for group in np.array_split(centres, min(len(centres), 1 + len(centres) * width * LANES // _ENTRIES)):
         order, radii = nearest.find(group, width)
         ends = np.append(nearest.gaps(radii), np.full((len(group), 1), width == nearest.n_cells), axis=1)
         last = np.minimum.accumulate(np.where(ends, np.arange(width), width)[:, ::-1], axis=1)[:, ::-1]
@@ -131,7 +133,7 @@ class _Circles:
         tails, by_cell = Tails.fit(self.model, self.expectation, counts), np.ascontiguousarray(counts.T)
         found = np.ones((5 if describe else 1, *by_cell.shape))
         wanted = np.tile(tails.total >= self.k - 1e-9, (len(by_cell), 1))  # with fewer cases, p stays 1
-        chains: Any = self.first
+        chains: Iterable[Chain] = self.first
         width = self.first[0][1].shape[1]
         while True:
             for centres, order, radii, last in chains:

@@ -1,7 +1,6 @@
 """Openshaw's geographical analysis machine: circles of one size, on a grid."""
 
 from collections.abc import Iterator
-from concurrent.futures import Executor
 from dataclasses import dataclass
 from typing import Any
 
@@ -12,11 +11,13 @@ import shapely
 from ..._checks import InputError, fraction, whole_number
 from ..._memory import require_room
 from ..._threads import checkpoint
-from ..._types import Floats, Ints
+from ..._types import Centers, Column, Distance, Floats, Ints, Missing, Pool, Progress, Seed
 from ...region.places import read_geometry
 from ...region.region import Region
-from ...simulation.engine import Progress, Seed
+from ...region.ties import TIE
+from ...simulation.engine import MonteCarlo
 from ...study.data import Data, Expectation
+from ...study.inputs import Inputs
 from .circles import NULLS, Local, LocalTestResult
 from .tails import LocalTest, Tails
 
@@ -25,24 +26,24 @@ _ROWS = 4096  # circles that are tested at a time
 
 def openshaw_gam(
     gdf: gpd.GeoDataFrame,
-    cases: Any,
+    cases: Column,
     *,
-    population: Any = None,
-    expected: Any = None,
-    radius: float | str,
-    step: float | str | None = None,
-    grid: Any = None,
+    population: Column | None = None,
+    expected: Column | None = None,
+    radius: Distance,
+    step: Distance | None = None,
+    grid: gpd.GeoSeries | gpd.GeoDataFrame | None = None,
     alpha: float = 0.002,
     min_cases: int = 2,
     local_test: LocalTest | None = None,
-    centers: Any = None,
+    centers: Centers | None = None,
     rescale: bool = True,
-    missing: str = "raise",
+    missing: Missing = "raise",
     null: str | None = None,
     n_simulations: int = 999,
     rng: Seed = None,
     workers: int | None = None,
-    executor: Executor | None = None,
+    executor: Pool | None = None,
     progress: Progress = None,
 ) -> LocalTestResult:
     """Lay overlapping circles over the map, and mark each that holds too many cases.
@@ -76,7 +77,21 @@ def openshaw_gam(
     >>> result.cells["pvalue"].idxmin()
     'Anson'
     """
-    data = Data.read(dict(locals()), NULLS)
+    inputs = Inputs(gdf, cases, population, expected, centers=centers, rescale=rescale, missing=missing)
+    run = MonteCarlo.of(n_simulations, rng, workers, executor, progress)
+    data = Data.read(
+        openshaw_gam,
+        inputs,
+        run,
+        null,
+        NULLS,
+        radius=radius,
+        step=step,
+        grid=grid,
+        alpha=alpha,
+        min_cases=min_cases,
+        local_test=local_test,
+    )
     alpha, min_cases = fraction("alpha", alpha, 0.002), whole_number("min_cases", min_cases, 0)
     local, region = Local.of(data, local_test), data.region
     length = region.space.length(radius, "radius")
@@ -137,7 +152,7 @@ def _memberships(region: Region, positions: Floats, radius: float) -> Any:
     from scipy.spatial import cKDTree
 
     nodes, cells = cKDTree(region.space.embed(positions)), cKDTree(region.points)
-    reach = region.space.straight(radius) * (1 + 1e-9)
+    reach = region.space.straight(radius) * (1 + TIE)
     require_room(nodes.count_neighbors(cells, reach), "Lower radius, or give a coarser grid.")
     pairs = nodes.sparse_distance_matrix(cells, reach, output_type="ndarray")
     return csr_matrix((np.ones(len(pairs)), (pairs["i"], pairs["j"])), shape=(len(positions), region.n_cells))

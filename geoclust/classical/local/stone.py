@@ -1,37 +1,36 @@
 """Stone's test for raised rates around a source."""
 
-from concurrent.futures import Executor
 from dataclasses import dataclass
-from typing import Any
 
 import geopandas as gpd
 import numpy as np
 import pandas as pd
 
 from ..._checks import InputError
-from ..._types import Floats, Ints
+from ..._types import Centers, Column, Distance, Floats, Ints, Missing, Place, Pool, Progress, Seed
 from ...region.places import distances_from, require_near
-from ...simulation.engine import Progress, Seed
+from ...simulation.engine import MonteCarlo
 from ...study.data import Data, Expectation
+from ...study.inputs import Inputs
 from ..result import GlobalTestResult
 
 
 def stone_test(
     gdf: gpd.GeoDataFrame,
-    cases: Any,
+    cases: Column,
     *,
-    population: Any = None,
-    expected: Any = None,
-    source: Any,
-    max_radius: float | str | None = None,
-    centers: Any = None,
+    population: Column | None = None,
+    expected: Column | None = None,
+    source: Place,
+    max_radius: Distance | None = None,
+    centers: Centers | None = None,
     rescale: bool = True,
-    missing: str = "raise",
+    missing: Missing = "raise",
     null: str | None = None,
     n_simulations: int = 999,
     rng: Seed = None,
     workers: int | None = None,
-    executor: Executor | None = None,
+    executor: Pool | None = None,
     progress: Progress = None,
 ) -> GlobalTestResult:
     """Test whether rates are raised near a source, by the largest O / E in the circles around it.
@@ -64,16 +63,17 @@ def stone_test(
     >>> round(gc.stone_test(counties, "cases", population="population", source="Anson", rng=1).statistic, 4)
     4.7264
     """
-    data = Data.read(dict(locals()))
+    inputs = Inputs(gdf, cases, population, expected, centers=centers, rescale=rescale, missing=missing)
+    run = MonteCarlo.of(n_simulations, rng, workers, executor, progress)
+    data = Data.read(stone_test, inputs, run, null, source=source, max_radius=max_radius)
     region = data.region
     by_cell = distances_from(region, source, "source")
     require_near(region, by_cell, "source")
-    limit = np.inf if max_radius is None else region.space.length(max_radius, "max_radius") * (1 + 1e-9)
+    limit = np.inf if max_radius is None else region.space.length(max_radius, "max_radius")
     distances = by_cell[data.cell]
     order = np.argsort(distances, kind="stable")
-    radii, rounding = distances[order], 1e-14 * np.abs(region.points).max()
-    ends = np.flatnonzero(radii < np.append(radii[1:], np.inf) * (1 - 1e-9) - rounding)
-    ends = ends[radii[ends] <= limit]
+    radii, exceeds = distances[order], region.ties.exceeds
+    ends = np.flatnonzero(exceeds(np.append(radii[1:], np.inf), radii) & ~exceeds(radii, limit))
     if not len(ends):
         raise InputError("No cell's centre lies within max_radius of the source. Raise it.")
     circles = _Circles(data.expectation, order, ends)

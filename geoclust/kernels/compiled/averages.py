@@ -1,14 +1,11 @@
 """Weighted sums of likelihood ratios in each replicate. These need the score of every window."""
 
-import math
-from typing import Any
-
 import numpy as np
 
-from ..._types import Floats, Ints
-from ..formulas import LARGEST_EXPONENT, STRIDE, TINY, qualifies
-from ..layout import BASELINE, BERNOULLI, LANES, POISSON, Chains, Model
-from .elementary import exp, log
+from ..._types import Floats, Ints, Numeric
+from ..formulas import LARGEST_EXPONENT, STRIDE, qualifies
+from ..layout import LANES, Chains, Likelihood
+from .elementary import exp
 from .jit import helper, kernel
 from .vectors import look_up
 
@@ -23,20 +20,17 @@ def add_weighted_ratios(
     totals: Floats,
     entropies: Floats,
     shift: Floats,
-    model: Model,
+    model: Likelihood,
     sums: Floats,
 ) -> None:
     """Add w exp(LLR - shift) of each window to the `sums` of the cells that it holds."""
-    per_case, per_control = np.empty(LANES), np.empty(LANES)
     alike = True  # whether a count has the same ratio in every replicate
     for lane in range(LANES):
-        per_case[lane] = 1 / max(totals[lane], TINY)
-        per_control[lane] = 1 / max(model.size - totals[lane], TINY)
         alike &= totals[lane] == totals[0] and shift[lane] == shift[0]
     observed, values = np.empty(LANES, np.int32), np.empty(LANES, np.int32)
     ratios, table, tails = np.empty(LANES), np.empty(8 * LANES), np.empty((len(weights), LANES))
-    shared = (totals, per_case, per_control, entropies[0], shift)
-    steady = alike and model.kind == POISSON and entropies.size > 0 and chains.scale == 1 and shift[0] == 0
+    shared = (totals, entropies[0], shift)
+    steady = alike and entropies.size > 0 and chains.scale == 1 and shift[0] == 0
 
     for i in range(len(chains.order)):
         order, offsets = chains.order[i], chains.offset[i % len(chains.offset)]
@@ -84,7 +78,7 @@ def add_weighted_ratios(
 
 
 @helper
-def _range(counts: Ints, expected: float, model: Model) -> tuple[Any, Any]:
+def _range(counts: Ints, expected: float, model: Likelihood) -> tuple[Numeric, Numeric]:
     """Return the least and the largest count. Of those on a side that is not looked for, one will do."""
     low = high = counts[0]
     for lane in range(LANES):
@@ -98,14 +92,14 @@ def _range(counts: Ints, expected: float, model: Model) -> tuple[Any, Any]:
 
 @helper
 def _tabulate(
-    low: int, high: int, size: float, total: float, model: Model, entropies: Floats, out: Floats
+    low: int, high: int, size: float, total: float, model: Likelihood, entropies: Floats, out: Floats
 ) -> bool:
-    """Write the Poisson LR of each count from `low` to `high` with few exponentials, if that is safe."""
+    """Write the LR of each count from `low` to `high` with few exponentials, if that is safe."""
     rest, n, entropy, steps = model.size - size, high - low + 1, entropies[0, low:], entropies[1, low:]
     if n > len(out) or not 1e-12 * rest < size < 1e12 * rest:
         return False
-    slope = math.log(rest / size)
-    start = total * math.log(model.size / rest) + slope * low
+    slope, intercept = model.line(size, total)
+    start = intercept + slope * low
     if max(entropy[0], entropy[n - 1] + slope * (n - 1)) + start > LARGEST_EXPONENT:  # the LLR is convex
         return False
     for k in range(min(n, STRIDE)):
@@ -131,34 +125,23 @@ def _ratios(
     size: float,
     offset: float,
     scale: float,
-    model: Model,
-    shared: tuple[Floats, ...],
+    model: Likelihood,
+    shared: tuple[Floats, Floats, Floats],
     out: Floats,
 ) -> None:
     """Write exp(LLR - shift) of one window for the first `n` counts."""
-    totals, per_case, per_control, entropies, shift = shared
-    rest, share = model.size - size, size / model.size
-    inside, outside = model.size / max(size, TINY), model.size / max(rest, TINY)
-    slope = intercept = 0.0
-    if model.kind == BASELINE:
-        factor = 0.5 * (inside + outside) / model.size
-        for lane in range(n):
-            out[lane] = factor * (counts[lane] - offset - share * totals[lane]) ** 2
-    elif len(entropies):  # what the table leaves is a straight line in the count
-        slope, intercept = math.log(inside / outside), totals[0] * math.log(outside)
+    (totals, entropies, shift), share = shared, size / model.size
+    if len(entropies) and 1e-12 < share < 1 - 1e-12:
+        slope, intercept = model.line(size, totals[0])
         for lane in range(n):
             out[lane] = look_up(entropies, counts[lane])
+        for lane in range(n):
+            out[lane] += slope * counts[lane] + intercept
     else:
         for lane in range(n):
-            a, b = counts[lane], totals[lane] - counts[lane]
-            out[lane] = a * log(a * per_case[lane] * inside) + b * log(b * per_case[lane] * outside)
-    if model.kind == BERNOULLI:
-        for lane in range(n):
-            c, d = size - counts[lane], rest - totals[lane] + counts[lane]
-            out[lane] += c * log(c * per_control[lane] * inside) + d * log(d * per_control[lane] * outside)
+            out[lane] = model.llr(float(counts[lane]), offset + share * totals[lane], size, totals[lane])
     for lane in range(n):
-        count = float(counts[lane])
-        counted = qualifies(count, offset + share * totals[lane], size, model)
-        x = (scale * (out[lane] + slope * count + intercept) if counted else 0.0) - shift[lane]
+        counted = qualifies(float(counts[lane]), offset + share * totals[lane], size, model)
+        x = (scale * out[lane] if counted else 0.0) - shift[lane]
         ratio = exp(max(x, -700.0))
         out[lane] = _OVERFLOW if x > LARGEST_EXPONENT else ratio

@@ -4,14 +4,14 @@ import math
 from typing import Any
 
 from numba import types
-from numba.extending import intrinsic
+from numba.extending import intrinsic, overload
 
-from .jit import helper
+from ..formulas import TINY, log_term
+from .jit import INLINED, helper
 
 _LN2 = math.log(2)
 _ROUNDER = 1.5 * 2**52  # adding it leaves the nearest whole number in a float's low bits
 _ROUNDER_BITS = 0x4338000000000000
-_SQRT_HALF_BITS = 0x3FE6A09E667F3BCD
 _ONE_BITS = 0x3FF0000000000000
 
 
@@ -29,18 +29,25 @@ def _from_bits(_: Any, value: Any) -> Any:
     return types.float64(types.int64), _reinterpret
 
 
-@helper
-def log(x: float) -> float:
-    """Return ln x to 1e-14, and a finite number for x = 0."""
-    shifted = _bits(x) + (_ONE_BITS - _SQRT_HALF_BITS)
-    power = _from_bits(((shifted >> 52) & 0xFFF) + _ROUNDER_BITS) - (_ROUNDER + 1023)
-    mantissa = _from_bits((shifted & (2**52 - 1)) + _SQRT_HALF_BITS)  # between √½ and √2
-    s = (mantissa - 1) / (mantissa + 1)
+def _log_term(observed: float, expected: float, excess: float) -> float:
+    """Return O ln(O / E), to a relative 1e-15 even where huge counts differ by little.
+
+    Write O = 2ᵏ m with m near E. Then ln(O / E) = k ln 2 + 2 artanh(s), for s = (m - E) / (m + E) under 0.2.
+    """
+    above, below = max(observed, TINY), max(expected, TINY)
+    biased = ((_bits(above) - _bits(below) + (_ONE_BITS + 2**51)) >> 52) & 0xFFF  # k + 1023
+    k = _from_bits(biased + _ROUNDER_BITS) - (_ROUNDER + 1023)
+    m = _from_bits(_bits(above) + _ONE_BITS - (biased << 52))
+    s = min(max((excess if k == 0 else m - below) / (m + below), -0.25), 0.25)
     q = s * s
     q2 = q * q
-    series = (2 + q * (2 / 3)) + q2 * (2 / 5 + q * (2 / 7))
-    series += q2 * q2 * ((2 / 9 + q * (2 / 11)) + q2 * (2 / 13 + q * (2 / 15)))
-    return power * _LN2 + s * series
+    q4 = q2 * q2
+    series = (2 / 9 + q * (2 / 11)) + q2 * (2 / 13 + q * (2 / 15)) + q4 * (2 / 17 + q * (2 / 19))
+    series = (2 + q * (2 / 3)) + q2 * (2 / 5 + q * (2 / 7)) + q4 * series
+    return observed * (k * _LN2 + s * series)
+
+
+overload(log_term, jit_options=INLINED, strict=False)(lambda observed, expected, excess: _log_term)
 
 
 @helper

@@ -1,40 +1,78 @@
-"""How the kernels are compiled."""
+"""How the kernels are compiled, and kept on disk."""
 
+import functools
+import hashlib
+import inspect
+import sys
 from collections.abc import Callable
-from typing import Any
+from pathlib import Path
+from types import ModuleType
+from typing import Any, TypeVar, cast
 
 import numba
-from numba.extending import register_jitable
+from numba.extending import overload_method, register_jitable
 
 from .. import bounds, formulas
+from ..layout import Likelihood
+
+Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Not all of fastmath: reassociation would undo the rounding in `elementary`, and infinity marks an overflow.
 _OPTIONS: dict[str, Any] = {"error_model": "numpy", "fastmath": {"contract", "arcp", "nsz", "nnan"}}
+INLINED = {"forceinline": True, "_nrt": False, **_OPTIONS}
 
 
-def kernel(function: Callable[..., Any], **changes: Any) -> Callable[..., Any]:
+def kernel(function: Function, **changes: object) -> Function:
     """Compile a function on first use, to run without the GIL, and keep the code on disk if possible."""
+    # numba watches only the kernel's own file. It names its cache after the function, so a name that
+    # changes with every source that is compiled in keeps stale code from running.
+    function.__qualname__ += f"_{_fingerprint(sys.modules[function.__module__])}"
     try:
-        return numba.njit(nogil=True, cache=True, **_OPTIONS | changes)(function)
+        return cast(Function, numba.njit(nogil=True, cache=True, **_OPTIONS | changes)(function))
     except RuntimeError:  # no folder for the cache can be written
-        return numba.njit(nogil=True, **_OPTIONS | changes)(function)
+        return cast(Function, numba.njit(nogil=True, **_OPTIONS | changes)(function))
 
 
-def helper(function: Callable[..., Any]) -> Callable[..., Any]:
+def helper(function: Function) -> Function:
     """Let kernels call a function at no cost. It counts no references, so it cannot make an array."""
-    return register_jitable(forceinline=True, _nrt=False, **_OPTIONS)(function)
+    return cast(Function, register_jitable(**INLINED)(function))
 
 
+def _fingerprint(module: ModuleType) -> str:
+    """Hash a module and all that it takes from `kernels`; also the models, if it scores windows."""
+    found, package = [module], __name__.rsplit(".", 2)[0]
+    if "Likelihood" in vars(module):
+        found += [sys.modules[f"{package}.compiled.elementary"]]  # their logarithm
+        found += [sys.modules[kind.__module__] for kind in Likelihood.__subclasses__()]
+    for source in found:  # which grows meanwhile
+        for value in vars(source).values():
+            home = (
+                value if isinstance(value, ModuleType) else sys.modules.get(getattr(value, "__module__", ""))
+            )
+            if home is not None and home.__name__.startswith(f"{package}.") and home not in found:
+                found.append(home)
+    sources = sorted(Path(inspect.getfile(source)).read_bytes() for source in found)
+    return hashlib.sha256(b"".join(sources)).hexdigest()[:12]
+
+
+def _compile_method(name: str) -> None:
+    """Let kernels call a method of a `Likelihood`. numba compiles them anew for each model's class."""
+
+    @functools.wraps(getattr(Likelihood, name))  # numba reads the arguments from here
+    def choose(self: Any, *_: object) -> object:
+        return getattr(self.instance_class, name) if issubclass(self.instance_class, Likelihood) else None
+
+    overload_method(numba.types.BaseNamedTuple, name, jit_options=INLINED, strict=False)(choose)
+
+
+for _name in ("llr", "variance", "fewest", "line"):
+    _compile_method(_name)
 for _shared in (
     formulas.expected_cases,
     formulas.qualifies,
-    formulas.log_likelihood_ratio,
-    formulas.log_term,
     formulas.random_word,
     formulas.rate_excesses,
-    bounds.variance,
     bounds.reach,
-    bounds.fewest,
-    bounds.safe_spread,
+    bounds.spread,
 ):
     helper(_shared)

@@ -3,8 +3,8 @@
 import numpy as np
 
 from ..._types import Floats, Ints
-from ..formulas import expected_cases, log_likelihood_ratio, qualifies, random_word, rate_excesses
-from ..layout import Chains, Model
+from ..formulas import expected_cases, qualifies, random_word, rate_excesses
+from ..layout import Chains, Likelihood
 from .elementary import exp
 from .jit import kernel
 
@@ -42,7 +42,7 @@ def max_by_cell(order: Ints, values: Floats, maxima: Floats) -> None:
 
 
 @kernel
-def window_llr(chains: Chains, observed: Floats, total: float, model: Model) -> Floats:
+def window_llr(chains: Chains, observed: Floats, total: float, model: Likelihood) -> Floats:
     """Return the LLR of every window, given the cases in each. It is 0 between windows."""
     llr = np.zeros(observed.shape)
     for i in range(len(observed)):
@@ -51,7 +51,7 @@ def window_llr(chains: Chains, observed: Floats, total: float, model: Model) -> 
             size = chains.size[i, j]
             expected = expected_cases(size, offset[j], total, model)
             if chains.ends[i, j] and qualifies(observed[i, j], expected, size, model):
-                llr[i, j] = chains.scale * log_likelihood_ratio(observed[i, j], expected, size, total, model)
+                llr[i, j] = chains.scale * max(model.llr(observed[i, j], expected, size, total), 0.0)
     return llr
 
 
@@ -63,7 +63,7 @@ def add_posterior(
     cases: Floats,
     total: float,
     scale: float,
-    model: Model,
+    model: Likelihood,
     sums: Floats,
 ) -> None:
     """Add to the three rows of `sums`: w, w LR, and w LR times the excess of the cell's rate."""
@@ -106,7 +106,6 @@ def deal(starts: Ints, total: int, table: Ints, counts: Ints) -> None:
             for j in range(min(len(words), total - first)):
                 slot = (words[j] >> np.uint64(32)) & slots
                 cut, alias = table[slot, 0], np.uint64(table[slot, 1])
-                own = ((words[j] & np.uint64(0x7FFFFFFF)) - cut) >> np.uint64(
-                    32
-                )  # a mask: no branch to guess
+                # All ones if the slot's own cell is drawn, and else zeros: there is no branch to guess.
+                own = ((words[j] & np.uint64(0x7FFFFFFF)) - cut) >> np.uint64(32)
                 row[alias ^ ((alias ^ slot) & own)] += 1

@@ -1,19 +1,31 @@
 """The largest score in each replicate, with few logarithms.
 
-A window passes three tests, each rarer and dearer than the last: its counts against rough limits in whole
-numbers, then against closer limits in single precision, and only then the score itself.
+By `bounds`, a high window can beat replicate r's best score only if
+
+    O > offset + share · T(r) + spread · reach(r),
+
+and a low one likewise. A window passes three tests, each rarer and dearer than the last.
+
+1. All replicates at once, in whole numbers. They share one limit, set by the least total and the least
+   reach. A replicate with a longer reach needs spread · (reach(r) - least reach) cases more: that *handicap*
+   is rounded down, and taken off its count.
+2. The inequality itself, in single precision, with each replicate's own total and reach.
+3. The score, for the replicates that are left.
+
+Under LASS the reach grows with the window's penalty. It is kept for the least penalty (*near*) and the most
+(*far*), and a window takes the point on the line between them.
 """
 
 import math
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numba.extending import register_jitable
 
 from ..._types import Floats, Ints
-from ..bounds import fewest, reach, safe_spread, variance
-from ..formulas import LARGEST_EXPONENT, TINY, expected_cases, log_likelihood_ratio, qualifies
-from ..layout import LANES, Chains, Model, Score
+from ..bounds import reach, spread
+from ..formulas import LARGEST_EXPONENT, TINY, expected_cases, qualifies
+from ..layout import LANES, Chains, Likelihood, Score
 from .jit import helper, kernel
 from .vectors import (
     add,
@@ -28,17 +40,203 @@ from .vectors import (
     subtract,
 )
 
-# The rows of the table that the second test reads: each replicate's total, and its reach at the least and
-# at the most penalty.
-TOTAL, NEAR, FAR = range(3)
+TOTAL, NEAR, FAR = range(3)  # the rows of `_Replicates.table`
+MOST_STEPS = 31  # by which a reach can count as longer than the least: the handicap must not overflow
 
-# The first test sets its limits by the replicate with the least reach. Each other replicate's lead over that
-# one, in whole steps of a twentieth of a standard deviation, is a handicap on its counts.
-MOST_STEPS = 31
+
+class _Replicates(NamedTuple):
+    """One value for each replicate."""
+
+    totals: Floats
+    best: Floats
+    near: Floats  # its reach, as of the latest score
+    far: Floats
+    table: Floats  # its total and its reaches, as of the start of the chain; the limits rest on these
+    leads: Ints  # the whole steps by which its reach exceeds the least
+    observed: Ints  # its cases in the current window
+
+
+class _Limits(NamedTuple):
+    """One value for each window of a chain."""
+
+    spreads: Floats
+    upper: Ints  # a count, less its handicap, must exceed this
+    lower: Ints  # or, plus its handicap, fall below this
+    steps: Ints  # the handicap for one step, in 64ths of a case
+
+
+@kernel
+def raise_maxima(
+    chains: Chains, columns: int, counts: Ints, totals: Floats, model: Likelihood, score: Score, best: Floats
+) -> None:
+    """Raise each replicate's `best` score by the windows in the first `columns` of the chains."""
+    whole, single = counts.dtype, np.float32
+    table = _aligned(3, single, 4)
+    leads, observed = _aligned(1, whole, counts.itemsize), _aligned(1, whole, counts.itemsize)
+    lanes = _Replicates(
+        totals, best, np.empty(LANES, single), np.empty(LANES, single), table, leads, observed
+    )
+    limits = _Limits(
+        np.empty(columns, single),
+        np.empty(columns, whole),
+        np.empty(columns, whole),
+        np.empty(columns, whole),
+    )
+    least_total = most_total = totals[0]
+    for lane in range(LANES):
+        table[TOTAL * LANES + lane] = totals[lane]
+        least_total, most_total = min(least_total, totals[lane]), max(most_total, totals[lane])
+        _set_reach(lanes, lane, chains.scale, model, score)
+    step = math.sqrt(max(model.variance(most_total), 1.0)) / 20  # of reach: 0.05 standard deviations
+    reaches, changed = _compare_reaches(lanes, step), False
+
+    for i in range(len(chains.order)):
+        if changed:
+            reaches, changed = _compare_reaches(lanes, step), False
+        length = min(chains.lengths[i], columns)
+        _set_limits(limits, chains, i, length, (least_total, most_total), reaches, step, model, score)
+        for lane in range(LANES):
+            observed[lane] = 0
+        j, high, low = _first_test(lanes, limits, counts, chains.order[i], 0, length, model)
+        while high or low:
+            for sign in range(-1 if low else 1, 2 if high else 0, 2):
+                words = _second_test(lanes, limits, chains, i, j, sign, most_total, model, score)
+                for word, bits in enumerate(words):
+                    while bits:
+                        lane, bits = 64 * word + lowest_bit(bits), bits & (bits - 1)
+                        changed |= _third_test(lanes, lane, chains, i, j, model, score)
+            j, high, low = _first_test(lanes, limits, counts, chains.order[i], j + 1, length, model)
+
+
+@helper
+def _first_test(
+    lanes: _Replicates, limits: _Limits, counts: Ints, order: Ints, j: int, length: int, model: Likelihood
+) -> tuple[int, bool, bool]:
+    """Add cells from column `j` on, until a window passes. Return it, and on which sides it passed."""
+    running, high, low = load(lanes.observed, 0), False, False  # it stays in registers: nothing is called
+    while j < length and not (high or low):
+        # One handicap serves for some windows, until the spread falls or has had time to grow.
+        stop, held = min(j + 16, length), limits.steps[j]
+        handicap = sixty_fourths(load(lanes.leads, 0), held)
+        while j < stop and limits.steps[np.uintp(j)] >= held:
+            running = add(running, load(counts, order[np.uintp(j)]))
+            high = model.high and any_above(subtract(running, handicap), limits.upper[np.uintp(j)])
+            low = model.low and any_below(add(running, handicap), limits.lower[np.uintp(j)])
+            if high or low:
+                break
+            j += 1
+    store(lanes.observed, running)
+    return j, high, low
+
+
+@helper
+def _second_test(
+    lanes: _Replicates,
+    limits: _Limits,
+    chains: Chains,
+    i: int,
+    j: int,
+    sign: int,
+    most_total: float,
+    model: Likelihood,
+    score: Score,
+) -> tuple[int, ...]:
+    """Return a bit for each replicate in which sign · (O - E) > spread · reach."""
+    share, offset = min(chains.size[i, j] / model.size, 1.0), chains.offset[i % len(chains.offset), j]
+    along = _along(chains.penalty[i % len(chains.penalty), j], score)
+    slack = 1e-6 * (abs(offset) + share * most_total)  # for single precision
+    margin = add_multiple(slack - sign * offset, sign, load(lanes.observed, 0))
+    margin = add_multiple(margin, -sign * share, load(lanes.table, TOTAL))
+    margin = add_multiple(margin, -limits.spreads[j] * (1 - along), load(lanes.table, NEAR))
+    margin = add_multiple(margin, -limits.spreads[j] * along, load(lanes.table, FAR))
+    return positive_lanes(margin)
+
+
+@helper
+def _third_test(
+    lanes: _Replicates, lane: int, chains: Chains, i: int, j: int, model: Likelihood, score: Score
+) -> bool:
+    """Score a window in one replicate, and tell whether that is its new best."""
+    count, total, size = float(lanes.observed[lane]), lanes.totals[lane], chains.size[i, j]
+    expected = expected_cases(size, chains.offset[i % len(chains.offset), j], total, model)
+    if not (chains.ends[i, j] and qualifies(count, expected, size, model)):
+        return False
+    value = chains.scale * max(model.llr(count, expected, size, total), 0.0)
+    if score.adjusted:
+        value = _surprise(value) - chains.penalty[i % len(chains.penalty), j]
+    if value <= lanes.best[lane]:
+        return False
+    lanes.best[lane] = value
+    _set_reach(lanes, lane, chains.scale, model, score)
+    return True
+
+
+@helper
+def _set_reach(lanes: _Replicates, lane: int, scale: float, model: Likelihood, score: Score) -> None:
+    best, total = lanes.best[lane], lanes.totals[lane]
+    stretch = 1 / math.sqrt(scale)  # a window whose LLR is scaled down must reach further
+    lanes.near[lane] = stretch * reach(best, score.least_penalty, total, model, score)
+    lanes.far[lane] = stretch * reach(best, score.most_penalty, total, model, score)
+
+
+@helper
+def _compare_reaches(lanes: _Replicates, step: float) -> tuple[float, float, float]:
+    """Adopt the latest reaches. Return the least near one, the least far one, and the longest of all."""
+    near, far = lanes.near, lanes.far
+    least_near, least_far, utmost = near[0], far[0], far[0]
+    for lane in range(LANES):
+        lanes.table[NEAR * LANES + lane], lanes.table[FAR * LANES + lane] = near[lane], far[lane]
+        least_near, least_far = min(least_near, near[lane]), min(least_far, far[lane])
+        utmost = max(utmost, far[lane])
+    for lane in range(LANES):
+        lead = min(near[lane] - least_near, far[lane] - least_far)
+        lanes.leads[lane] = np.int32(min(lead / step, MOST_STEPS))
+    return least_near, least_far, utmost
+
+
+@helper
+def _set_limits(
+    limits: _Limits,
+    chains: Chains,
+    i: int,
+    length: int,
+    totals: tuple[float, float],
+    reaches: tuple[float, float, float],
+    step: float,
+    model: Likelihood,
+    score: Score,
+) -> None:
+    """Work out the first test's limits for chain `i`, from the least and the most of the totals."""
+    (least_total, most_total), (near, far, utmost) = totals, reaches
+    ends, size, per_size = chains.ends[i], chains.size[i], 1 / model.size
+    offset, penalty = chains.offset[i % len(chains.offset)], chains.penalty[i % len(chains.penalty)]
+    spreads, upper, lower, steps = limits
+    cases, controls = model.fewest(least_total, most_total)
+    for j in range(length):
+        share = min(size[j] * per_size, 1.0)
+        spreads[j] = spread(
+            np.float32(share), np.float32(1 - share), utmost, np.float32(cases), np.float32(controls), model
+        )
+    largest = float(np.iinfo(upper.dtype).max)
+    for j in range(length):
+        share = size[j] * per_size
+        excess = spreads[j] * (near + _along(penalty[j], score) * (far - near))
+        above = min(max(offset[j] + share * least_total + excess, -1.0), largest)
+        below = min(max(offset[j] + share * most_total - excess, 0.0), largest)
+        upper[j] = np.int32(np.floor(above) if ends[j] else largest)
+        lower[j] = np.int32(np.ceil(below) if ends[j] else 0.0)
+        steps[j] = np.int32(min(64 * step * spreads[j], largest / (MOST_STEPS + 1)))
+
+
+@helper
+def _along(penalty: float, score: Score) -> float:
+    """Return where a penalty lies, from 0 at the least to 1 at the most."""
+    return (penalty - score.least_penalty) * (1 / max(score.most_penalty - score.least_penalty, TINY))
 
 
 @helper
 def _surprise(llr: float) -> float:
+    """Return -ln P(χ²₁ > 2 LLR)."""
     if llr < LARGEST_EXPONENT:
         return -math.log(math.erfc(math.sqrt(llr)))
     x = 1 / (2 * llr)  # the asymptotic series, as erfc would underflow
@@ -47,104 +245,7 @@ def _surprise(llr: float) -> float:
 
 @register_jitable
 def _aligned(n_rows: int, dtype: Any, itemsize: int) -> Any:
+    """Return room for rows of LANES numbers that starts on a cache line."""
     memory = np.empty(n_rows * LANES + 64, dtype)
     start = -np.intp(memory.ctypes.data) % 64 // itemsize
     return memory[start : start + n_rows * LANES]
-
-
-@kernel
-def raise_maxima(
-    chains: Chains, columns: int, counts: Ints, totals: Floats, model: Model, score: Score, best: Floats
-) -> None:
-    """Raise each replicate's `best` score by the windows in the first `columns` of the chains."""
-    table, observed = _aligned(3, np.float32, 4), _aligned(1, counts.dtype, counts.itemsize)
-    leads = _aligned(1, counts.dtype, counts.itemsize)
-    near, far = np.empty(LANES, np.float32), np.empty(LANES, np.float32)
-    stretch = 1 / math.sqrt(chains.scale)  # a window whose LLR is scaled down must reach further
-    least_total = most_total = totals[0]
-    for lane in range(LANES):
-        table[lane] = total = totals[lane]
-        least_total, most_total = min(least_total, total), max(most_total, total)
-        near[lane] = stretch * reach(best[lane], score.least_penalty, total, model, score)
-        far[lane] = stretch * reach(best[lane], score.most_penalty, total, model, score)
-    nearest = farthest = utmost = np.float32(0)
-    changed = True
-
-    cases, controls = fewest(least_total, most_total, model)
-    largest = float(np.iinfo(counts.dtype).max)
-    step = math.sqrt(max(variance(most_total, model), 1.0)) / 20
-    per_size, per_penalty = 1 / model.size, 1 / max(score.most_penalty - score.least_penalty, TINY)
-    upper, lower = np.empty(columns, counts.dtype), np.empty(columns, counts.dtype)
-    spreads, steps = np.empty(columns, np.float32), np.empty(columns, counts.dtype)
-
-    for i in range(len(chains.order)):
-        order, ends, size = chains.order[i], chains.ends[i], chains.size[i]
-        offset, penalty = chains.offset[i % len(chains.offset)], chains.penalty[i % len(chains.penalty)]
-        length = min(chains.lengths[i], columns)
-        if changed:
-            nearest, farthest, utmost, changed = near[0], far[0], far[0], False
-            for lane in range(LANES):
-                table[NEAR * LANES + lane], table[FAR * LANES + lane] = near[lane], far[lane]
-                nearest, farthest = min(nearest, near[lane]), min(farthest, far[lane])
-                utmost = max(utmost, far[lane])
-            for lane in range(LANES):
-                leads[lane] = np.int32(
-                    min(min(near[lane] - nearest, far[lane] - farthest) / step, MOST_STEPS)
-                )
-
-        for j in range(length):
-            share = min(size[j] * per_size, 1.0)
-            spreads[j] = safe_spread(np.float32(share), np.float32(1 - share), utmost, cases, controls, model)
-        slope = (farthest - nearest) * per_penalty
-        for j in range(length):
-            share = size[j] * per_size
-            excess = spreads[j] * (nearest + (penalty[j] - score.least_penalty) * slope)
-            above = min(max(offset[j] + share * least_total + excess, -1.0), largest)
-            below = min(max(offset[j] + share * most_total - excess, 0.0), largest)
-            upper[j] = np.int32(np.floor(above) if ends[j] else largest)
-            lower[j] = np.int32(np.ceil(below) if ends[j] else 0.0)
-            steps[j] = np.int32(min(64 * step * spreads[j], largest / (MOST_STEPS + 1)))
-
-        j, running = 0, subtract(load(leads, 0), load(leads, 0))
-        while True:
-            # The first test. This loop calls nothing, so that the running sum stays in registers.
-            high = low = False
-            while j < length and not (high or low):
-                stop = min(j + 16, length)
-                handicap = sixty_fourths(load(leads, 0), steps[j])
-                held = steps[j]  # serves until the standard deviation falls, or has had time to grow
-                while j < stop and steps[np.uintp(j)] >= held:
-                    running = add(running, load(counts, order[np.uintp(j)]))
-                    high = model.high and any_above(subtract(running, handicap), upper[np.uintp(j)])
-                    low = model.low and any_below(add(running, handicap), lower[np.uintp(j)])
-                    if high or low:
-                        break
-                    j += 1
-            if not (high or low):
-                break
-            store(observed, running)
-
-            share = min(size[j] * per_size, 1.0)
-            along = (penalty[j] - score.least_penalty) * per_penalty
-            slack = 1e-6 * (abs(offset[j]) + share * most_total)  # for single precision
-            for sign in range(-1 if low else 1, 2 if high else 0, 2):
-                margin = add_multiple(slack - sign * offset[j], sign, load(observed, 0))
-                margin = add_multiple(margin, -sign * share, load(table, TOTAL))
-                margin = add_multiple(margin, -spreads[j] * (1 - along), load(table, NEAR))
-                margin = add_multiple(margin, -spreads[j] * along, load(table, FAR))
-
-                for word, bits in enumerate(positive_lanes(margin)):
-                    while bits:
-                        lane, bits = 64 * word + lowest_bit(bits), bits & (bits - 1)
-                        count, total = float(observed[lane]), totals[lane]
-                        expected = expected_cases(size[j], offset[j], total, model)
-                        if not (ends[j] and qualifies(count, expected, size[j], model)):
-                            continue
-                        value = chains.scale * log_likelihood_ratio(count, expected, size[j], total, model)
-                        if score.adjusted:
-                            value = _surprise(value) - penalty[j]
-                        if value > best[lane]:
-                            best[lane], changed = value, True
-                            near[lane] = stretch * reach(value, score.least_penalty, total, model, score)
-                            far[lane] = stretch * reach(value, score.most_penalty, total, model, score)
-            j, running = j + 1, load(observed, 0)

@@ -1,0 +1,113 @@
+"""The Poisson model: cases arise from a population, or against expected counts."""
+
+import math
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from .._checks import InputError, check_choice, warn
+from .._messages import arg
+from .._types import Floats, Numeric
+from ..kernels.formulas import PLENTY, STRIDE, log_term
+from ..kernels.layout import Likelihood
+from ..region.counts import Counts, at_risk, observed_cases
+from ..region.region import Region
+from ..simulation import nulls
+from ..simulation.engine import Null
+from .base import Model
+
+
+class PoissonLikelihood(Likelihood):
+    """LLR = O ln(O / E) + (T - O) ln((T - O) / (T - E))."""
+
+    def llr(self, observed: Numeric, expected: Numeric, size: Numeric, total: Numeric) -> Numeric:
+        """Add the terms of the cases inside and outside."""
+        excess = observed - expected
+        return log_term(observed, expected, excess) + log_term(total - observed, total - expected, -excess)
+
+    def variance(self, total: Numeric) -> Numeric:
+        """Return T: given the total, a window's count is binomial."""
+        return total
+
+    def fewest(self, least_total: float, most_total: float) -> tuple[float, float]:
+        """Only the cases can run out."""
+        return least_total, PLENTY
+
+    def entropies(self, totals: Floats) -> Floats:
+        """Tabulate O ln(O / T) + (T - O) ln((T - O) / T), if all replicates have one T that is not huge."""
+        if np.ptp(totals) > 0 or totals[0] > 2**20:
+            return super().entropies(totals)
+        counts = np.arange(totals[0] + 1)
+        terms = counts * np.log(np.maximum(counts, 1) / max(totals[0], 1))
+        entropy = terms + terms[::-1]
+        rise = entropy.take(np.arange(len(counts)) + STRIDE, mode="clip") - entropy
+        return np.array([entropy, np.exp(rise)])
+
+    def line(self, size: float, total: float) -> tuple[float, float]:
+        """Return the rest of the LLR, -O ln e - (T - O) ln(1 - e), for a window with the share e."""
+        rest = self.size - size
+        return math.log(rest / size), total * math.log(self.size / rest)
+
+
+@dataclass(frozen=True)
+class Poisson(Model):
+    """Counts with a population, or with expected counts."""
+
+    title = "Poisson model"
+    likelihood_type = PoissonLikelihood
+    effect = "relative_risk"
+
+    @classmethod
+    def read(cls, region: Region, null: str | None, rescale: bool) -> Self:
+        """Check the counts, and the choice of null."""
+        if null == "permutation":
+            raise InputError(
+                f"{arg('null', null)} is not valid for a scan, as cells of different sizes cannot swap their "
+                f"counts. Leave it out, or pass {arg('null', 'negative_binomial')} for overdispersed data."
+            )
+        null = "multinomial" if null is None else null
+        check_choice("null", null, nulls.COUNT_NULLS)
+        return cls(poisson_counts(region, rescale), region.cell, null)
+
+    def replicates(self, total: int | None = None) -> Null:
+        """Draw from the chosen null."""
+        if total is None:
+            return nulls.for_counts(self.null, self.observed, self.by_cell(self.counts.expected))
+        size = self.by_cell(self.counts.size)
+        if self.null == "multinomial":
+            return nulls.multinomial(size, total)
+        return nulls.poisson(size * total / size.sum())
+
+    def simulate(self, factor: Floats, n_cases: int | None, rate: float | None) -> Null:
+        """Spread `n_cases` by risk, or else draw independent counts at `rate`."""
+        if n_cases is not None:
+            return nulls.multinomial(self.counts.size * factor, n_cases)
+        assert rate is not None
+        return nulls.poisson(self.counts.size * rate * factor)
+
+
+def poisson_counts(region: Region, rescale: bool) -> Counts:
+    """Check counts from a population, or against expected counts."""
+    if "baseline" in region.columns:
+        raise InputError(
+            f"{arg('baseline')} gives the probability that a subject is a case: pass "
+            f"{arg('model', 'bernoulli')}."
+        )
+    if ("population" in region.columns) == ("expected" in region.columns):
+        raise InputError(
+            f"The Poisson model takes exactly one of {arg('population', ...)} and {arg('expected', ...)}. "
+            f"For cases and controls, one subject a row, pass {arg('model', 'bernoulli')}."
+        )
+    argument = "population" if "population" in region.columns else "expected"
+    observed, size = observed_cases(region), at_risk(region, argument)
+    factor = observed.sum() / size.sum()
+    if argument == "population" or "cases" not in region.columns:
+        return Counts(observed, size * factor, size)
+    if rescale and abs(factor - 1) > 0.01:
+        warn(
+            f"The expected counts add up to {size.sum():,.6g} and the cases to {observed.sum():,.6g}, so the "
+            f"expected counts were multiplied by {factor:.4g}. Pass {arg('rescale', False)} to report them "
+            "as given."
+        )
+    return Counts(observed, size * factor, size, given_scale=1.0 if rescale else 1 / factor)

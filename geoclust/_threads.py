@@ -1,5 +1,6 @@
 """Run tasks side by side, in a way that can be stopped."""
 
+import math
 import os
 import threading
 from collections.abc import Callable, Iterable
@@ -8,18 +9,21 @@ from dataclasses import dataclass
 from typing import Any, TypeVar
 
 from ._checks import whole_number
+from ._limits import address_space_left, core_limit
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 
 _this_thread = threading.local()
+_ADDRESSES_PER_THREAD = 2**28  # bytes: its stack and heap reserve 72 MB, and most must stay free for arrays
 
 
 def count_workers(workers: Any) -> int:
     """Read the `workers` argument: None and -1 mean every core that this process may use."""
     if workers is not None and workers != -1:
         return whole_number("workers", workers, 1)
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    return max(1, math.ceil(min(cores, core_limit(), address_space_left() / _ADDRESSES_PER_THREAD)))
 
 
 def checkpoint(done: float = 0.0) -> None:

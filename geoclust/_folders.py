@@ -35,3 +35,36 @@ def can_write(folder: str | os.PathLike[str]) -> bool:
     except OSError:
         return False
     return True
+
+
+@contextmanager
+def numba_cache(source_file: str) -> Iterator[bool]:
+    """Tell whether numba can cache a function of that file, if it is decorated inside the block.
+
+    numba tries NUMBA_CACHE_DIR, then the ``__pycache__`` beside the source, then the user's cache, each with
+    `tempfile`. The same search is made here, and numba is sent past any folder that would hold it up.
+    """
+    from numba import config
+    from numba.core.caching import UserWideCacheLocator
+    from numba.misc.appdirs import AppDirs
+
+    chosen = config.CACHE_DIR
+    users = AppDirs(appname="numba", appauthor=False).user_cache_dir
+    inside = UserWideCacheLocator.get_suitable_cache_subpath(source_file)
+    # Each value of numba's setting, and the folder that it then tries first.
+    folders = {chosen: Path(chosen, inside)} if chosen else {}
+    folders |= {"": Path(source_file).parent / "__pycache__", users: Path(users, inside)}
+    setting = next((setting for setting, folder in folders.items() if _can_make_and_write(folder)), None)
+    config.CACHE_DIR = chosen if setting is None else setting
+    try:
+        yield setting is not None
+    finally:
+        config.CACHE_DIR = chosen
+
+
+def _can_make_and_write(folder: Path) -> bool:
+    try:
+        os.makedirs(folder, exist_ok=True)
+    except OSError:
+        return False
+    return can_write(folder)

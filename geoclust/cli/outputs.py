@@ -1,17 +1,20 @@
 """What a command prints and writes, and the flags for that."""
 
 import argparse
+import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from .._checks import InputError, needs
+from .._checks import needs
 from ..io.atomic import drafts, writable_path
-from ..io.paths import collecting_reads
+from ..io.paths import absolute, collecting_reads, note_read
+from ..io.protection import protect_inputs
 from ..io.writing import FORMATS, as_json, check_output
 
 PICTURES = (".png", ".svg", ".pdf", ".html")
+_OUTPUTS = ("output", "map", "report", "zip")  # the options that name a file to write
 
 
 def add_flags(
@@ -36,22 +39,42 @@ def add_flags(
 
 @contextmanager
 def guard(options: argparse.Namespace) -> Iterator[None]:
-    """Collect what a command reads inside the block, so that its outputs replace none of it."""
-    with collecting_reads():
+    """Stop a command as soon as it reads, inside the block, a file that its outputs would replace."""
+
+    def protect() -> None:
+        for name in _OUTPUTS:
+            if path := getattr(options, name, None):
+                protect_inputs(Path(os.path.realpath(absolute(path))))
+
+    with collecting_reads(protect):
         yield
 
 
 def check(options: argparse.Namespace) -> None:
     """Fail before the work, not after it."""
-    if options.output:
-        target = check_output(options.output)
-        inputs = [
-            Path(path).resolve() for name in ("file", "boundaries") if (path := getattr(options, name, None))
-        ]
-        if target in inputs and target.suffix.lower() != ".gpkg":
-            raise InputError(f"Writing {options.output} would replace the input. Choose another name.")
-    if getattr(options, "map", None) and writable_path(options.map, PICTURES).suffix.lower() == ".html":
+    # Any other flag that names a file is an input, whichever command it belongs to.
+    for name, given in vars(options).items():
+        for value in given if isinstance(given, list) else [given]:
+            if name not in _OUTPUTS and isinstance(value, str) and os.path.isfile(absolute(value)):
+                note_read(value)
+    if getattr(options, "output", None):
+        check_output(options.output, _layer_names(options))
+    if getattr(options, "map", None) and _picture(options).suffix.lower() == ".html":
         needs("folium", "An interactive map")
+
+
+def _layer_names(options: argparse.Namespace) -> list[str]:
+    """Return the layers that the command will write, as far as is known before the analysis."""
+    if (analysis := getattr(options, "analysis", None)) is None:
+        return ["cells", "clusters"] if options.run.__name__ == "demo" else ["cells"]
+    further = "clusters" if analysis.function.__name__ == "compare_scans" else analysis.outlines
+    return ["cells" if analysis.has_cells else "power", *([further] if further else [])]
+
+
+def _picture(options: argparse.Namespace) -> Path:
+    target = writable_path(options.map, PICTURES)
+    protect_inputs(target)
+    return target
 
 
 def deliver(result: Any, options: argparse.Namespace, **figure: Any) -> None:
@@ -68,7 +91,7 @@ def deliver(result: Any, options: argparse.Namespace, **figure: Any) -> None:
     if options.output:
         result.to_file(options.output)
     if options.map:
-        target, column = writable_path(options.map, PICTURES), [options.column] * bool(options.column)
+        target, column = _picture(options), [options.column] * bool(options.column)
         with drafts(target.parent) as folder:
             if target.suffix.lower() == ".html":
                 result.explore(*column).save(str(folder / target.name))

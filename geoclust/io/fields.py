@@ -1,6 +1,7 @@
 """Make a table fit for a file: its index as columns, distinct names, and types that GIS formats have."""
 
 import datetime
+from contextlib import suppress
 from typing import Any
 
 import geopandas as gpd
@@ -12,7 +13,10 @@ from ..region.output import unused_name
 
 
 def writable(layer: pd.DataFrame, longest_name: int | None = None) -> pd.DataFrame:
-    """Return a copy to write. A name that is taken, in any letter case, gains an underscore."""
+    """Return a copy to write. A name that is taken, in any letter case, gains an underscore.
+
+    The index comes first, unless it only counts 0, 1, 2....
+    """
     spatial, index = isinstance(layer, gpd.GeoDataFrame), layer.index
     columns = [(name, values) for name, values in layer.items() if not spatial or name != layer.geometry.name]
     levels = []
@@ -32,6 +36,15 @@ def writable(layer: pd.DataFrame, longest_name: int | None = None) -> pd.DataFra
         copy=False,
     )
     return gpd.GeoDataFrame(table, geometry=layer.geometry.array) if spatial else table
+
+
+def date_columns(table: pd.DataFrame) -> list[str]:
+    """Return the columns that hold days. pandas has no type for those but a time, at midnight."""
+    return [
+        name
+        for name, values in table.items()
+        if values.dtype.kind == "M" and values.dt.tz is None and not (values > values.dt.normalize()).any()
+    ]
 
 
 def _shortened(names: list[str], longest: int) -> list[str]:
@@ -57,6 +70,9 @@ def _field(values: pd.Series) -> pd.Series:
             if values.dtype == object or values.dtype.name == "str"
             else values.astype(object).where(values.notna(), None)
         )
+    if pd.api.types.infer_dtype(values) == "date":
+        with suppress(ValueError, TypeError):  # pandas 1 ends in 2262; such dates become text
+            return pd.to_datetime(values.astype(object).where(values.notna(), None))
     if values.dtype == object:
         values = values.convert_dtypes()
     kind = values.dtype.kind

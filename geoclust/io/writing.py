@@ -2,72 +2,80 @@
 
 import json
 import math
-import os
-import re
 import shutil
 import warnings
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 import geopandas as gpd
 import numpy as np
 import pandas as pd
-import shapely
 
-from .._checks import InputError, needs, warn
+from .._checks import InputError, needs
+from .._types import File
 from ..region.output import unused_name
+from . import earlier, geopackage, protection
 from .atomic import drafts, writable_path
+from .excel_writing import write_workbook
 from .fields import writable
+from .gdal_writing import write_layer
+from .layer_files import WRITERS
 
-FORMATS = (".gpkg", ".shp", ".geojson", ".fgb", ".parquet", ".csv")
-_SHAPEFILE_PARTS = (".prj", ".cpg", ".qix", ".sbn", ".sbx", ".qpj")  # old ones would misdescribe a new file
-_FORMULA = re.compile(r"\s*[=+\-@＝＋－＠]|[\t\r]")
+FORMATS = (".gpkg", *earlier.ONE_LAYER, ".xlsx")
+
+Layers = Mapping[str, pd.DataFrame]
 
 
 def write_result(
-    path: str | os.PathLike[str], layers: Mapping[str, pd.DataFrame], record: Mapping[str, Any]
+    path: File, layers: Layers, record: Mapping[str, object], styles: Mapping[str, str] | None = None
 ) -> None:
-    """Write the first layer to `path`, and the others into it or beside it."""
+    """Write the first layer to `path`, and the others into it or beside it.
+
+    A GeoPackage also stores the `styles`: QML text by the layer's name.
+    """
     target = check_output(path)
-    suffix, first = target.suffix.lower(), next(iter(layers.values()))
-    stems = {
-        name: target.stem if layer is first else f"{target.stem}_{name}" for name, layer in layers.items()
-    }
-    crs = getattr(first, "crs", None)
-    if suffix != ".csv" and not isinstance(first, gpd.GeoDataFrame):
-        raise InputError(f"Cannot write {path}: this table has no geometry, so the name must end in .csv.")
-    outdated = [stem + part for stem in stems.values() for part in _SHAPEFILE_PARTS if suffix == ".shp"]
-    with drafts(target.parent, outdated) as folder, warnings.catch_warnings():
+    suffix = target.suffix.lower()
+    if suffix not in (".csv", ".xlsx") and not isinstance(next(iter(layers.values())), gpd.GeoDataFrame):
+        raise InputError(
+            f"Cannot write {path}: this table has no geometry, so the name must end in .csv or .xlsx."
+        )
+    if "members" in layers and "cells" in layers and layers["cells"].index.names == [None]:
+        # The members refer to the index, so it is written even if it only counts the rows.
+        layers = {**layers, "cells": layers["cells"].rename_axis("index")}
+    with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "'crs' was not provided|You are attempting to write an empty")
         try:
             if suffix == ".gpkg":
-                _write_geopackage(target, folder / target.name, layers, as_json(record))
-                return
-            for name, layer in layers.items():
-                _WRITERS[suffix](layer, folder / (stems[name] + target.suffix))
+                _write_geopackage(target, layers, as_json(record), styles or {})
+            elif suffix == ".xlsx":
+                _write_sheets(target, layers, as_json(record))
+            else:
+                _write_files(target, layers, record)
         except (InputError, Warning):
             raise
         except (OSError, RuntimeError, ValueError) as error:  # GDAL's bindings raise the last two
-            raise InputError(f"Cannot write {path}: {error}. Check the disk, or try a GeoPackage.") from None
-        extra = {"crs": crs.to_string()} if suffix == ".csv" and crs is not None else {}
-        (folder / f"{target.stem}.settings.json").write_text(as_json({**record, **extra}) + "\n")
+            other = "" if suffix == ".gpkg" else ", or try a GeoPackage"
+            raise InputError(f"Cannot write {path}: {error}. Check the disk{other}.") from None
 
 
-def check_output(path: str | os.PathLike[str]) -> Path:
-    """Raise now what writing would raise later, as far as that can be known."""
+def check_output(path: File, layers: Sequence[str] = ()) -> Path:
+    """Raise now what writing these layers would raise later, as far as that can be known."""
     target = writable_path(path, FORMATS)
-    if target.suffix.lower() == ".parquet":
+    suffix = target.suffix.lower()
+    if suffix == ".parquet":
         needs("pyarrow", "Writing GeoParquet")
-    if target.suffix.lower() == ".gpkg" and target.exists() and target.stat().st_size:
-        if Path(f"{target}-wal").exists():  # a copy would lack that program's latest changes
-            raise InputError(
-                f"Cannot write {path}: another program has it open. Close it, or choose another name."
-            )
-        with target.open("rb") as file:
-            header = file.read(72)
-        if not (header.startswith(b"SQLite format 3") and header[68:70] == b"GP"):
-            raise InputError(f"Cannot write {path}: it exists, and is no GeoPackage. Choose another name.")
+    if suffix == ".xlsx":
+        needs("openpyxl", "Writing an Excel workbook")
+    protection.protect_inputs(target)
+    if suffix == ".gpkg":
+        protection.protect_geopackage(target, layers)
+    elif suffix == ".xlsx":
+        protection.protect_workbook(target)
+    else:
+        protection.protect_record(target, _record_file(target))
+        for position, name in enumerate(layers):
+            protection.protect_layer_file(target, _beside(target, name) if position else target)
     return target
 
 
@@ -93,71 +101,77 @@ def as_json(record: Any) -> str:
     return json.dumps(plain(record), indent=2, default=str)
 
 
-def _write_geopackage(
-    target: Path, draft: Path, layers: Mapping[str, pd.DataFrame], description: str
-) -> None:
-    if target.exists() and target.stat().st_size:
-        shutil.copyfile(target, draft)
-    for name, layer in layers.items():
-        table = writable(layer)
-        taken = {column.lower() for column in table.columns}
-        # The format's own two columns must not swallow the user's.
-        own = {"FID": unused_name("fid", "_", taken), "GEOMETRY_NAME": unused_name("geom", "_", taken)}
-        # An older QGIS warns about newer versions of the format, none of whose additions are used.
-        table.to_file(
-            draft, layer=name, driver="GPKG", VERSION="1.2", index=False, DESCRIPTION=description, **own
-        )
+def _write_geopackage(target: Path, layers: Layers, description: str, styles: Mapping[str, str]) -> None:
+    """Add the layers to a copy of the file, which then takes its place."""
+    protection.protect_geopackage(target, layers)
+    with drafts(target.parent) as folder:
+        draft, before = folder / target.name, {}
+        if target.exists() and target.stat().st_size:
+            shutil.copyfile(target, draft)
+            before = geopackage.descriptions(draft)
+        for name, layer in layers.items():
+            table = writable(layer)
+            taken = {column.lower() for column in table.columns}
+            # The format's own two columns must not swallow the user's.
+            own = {"FID": unused_name("fid", "_", taken), "GEOMETRY_NAME": unused_name("geom", "_", taken)}
+            # An older QGIS warns about newer versions of the format, none of whose additions are used.
+            write_layer(
+                table,
+                draft,
+                "GPKG",
+                layer=name,
+                VERSION="1.2",
+                OVERWRITE="YES",
+                DESCRIPTION=description,
+                **own,
+            )
+        # The bindings start afresh, without a word, if GDAL cannot open the file.
+        after = {name.lower() for name in geopackage.descriptions(draft)}
+        if any(name.lower() not in after for name in before):
+            raise InputError(f"Cannot write {target} and keep its other layers. Choose another name.")
+        if _outdates_members(layers) and earlier.settings_in(before.get("members", "")):
+            geopackage.drop_table(draft, "members")
+        geopackage.store_styles(draft, {name: styles.get(name) for name in layers})
 
 
-def _finite(table: pd.DataFrame) -> pd.DataFrame:
-    """Shapefiles and JSON have no infinity."""
-    floats = [name for name, values in table.items() if values.dtype.kind == "f" and np.isinf(values).any()]
-    return table.assign(**{name: table[name].where(np.isfinite(table[name])) for name in floats})
-
-
-def _write_shapefile(layer: gpd.GeoDataFrame, path: Path) -> None:
-    table = _finite(writable(layer, longest_name=10))
-    dates = {
-        name: values.astype(str).where(values.notna())
-        for name, values in table.items()
-        if values.dtype.kind == "M"
+def _write_sheets(target: Path, layers: Layers, record: str) -> None:
+    """Put the short tables, which hold the findings, before the cells."""
+    tables = {
+        name: pd.DataFrame(writable(layer))
+        for name, layer in sorted(layers.items(), key=lambda item: item[0] == "cells")
     }
-    table.assign(**dates).to_file(path, driver="ESRI Shapefile", index=False, encoding="utf-8")
+    with drafts(target.parent) as folder:
+        flat = {name: table.drop(columns="geometry", errors="ignore") for name, table in tables.items()}
+        write_workbook(folder / target.name, flat, record)
 
 
-def _write_geojson(layer: gpd.GeoDataFrame, path: Path) -> None:
-    table = _finite(writable(layer))
-    if table.crs is None and len(table):
-        warn(
-            f"The map has no CRS, and programs will take {path.name} for longitude and latitude. Prefer a "
-            "GeoPackage."
-        )
-    (table if table.crs is None else table.to_crs(4326)).to_file(path, driver="GeoJSON", index=False)
+def _write_files(target: Path, layers: Layers, record: Mapping[str, object]) -> None:
+    """Write a file for each layer, and one for the record."""
+    files: dict[str, Path] = {}
+    for name, layer in layers.items():
+        files[name] = _beside(target, name, isinstance(layer, gpd.GeoDataFrame)) if files else target
+        protection.protect_layer_file(target, files[name], set(map(str, layer.columns)) - {"geometry"})
+    outdated = [part.name for file in files.values() for part in protection.parts(file)]
+    if _outdates_members(layers) and earlier.is_result(members := _beside(target, "members", False)):
+        outdated.append(members.name)
+    with drafts(target.parent, outdated) as folder:
+        for name, file in files.items():
+            WRITERS[file.suffix.lower()](layers[name], folder / file.name)
+        crs = getattr(next(iter(layers.values())), "crs", None)
+        extra = {"crs": crs.to_string()} if target.suffix.lower() == ".csv" and crs is not None else {}
+        (folder / _record_file(target).name).write_text(as_json({**record, **extra}) + "\n")
 
 
-def _write_csv(layer: pd.DataFrame, path: Path) -> None:
-    table = pd.DataFrame(writable(layer))
-    for name, values in table.items():
-        if name != "geometry" and values.dtype.kind not in "biufM":
-            table[name] = values.map({text: _defused(text) for text in values.dropna().unique()})
-    if "geometry" in table:
-        table["geometry"] = shapely.to_wkt(table["geometry"].to_numpy(), rounding_precision=-1)
-    # With a byte-order mark, Excel reads the accents right.
-    table.rename(columns=_defused).to_csv(path, index=False, encoding="utf-8-sig", lineterminator="\r\n")
+def _outdates_members(layers: Layers) -> bool:
+    """Tell whether an earlier result's members would seem to be those of the new clusters."""
+    return "clusters" in layers and "members" not in layers
 
 
-def _defused(text: str) -> str:
-    """Keep a spreadsheet from running text as a formula."""
-    return f"'{text}" if _FORMULA.match(text) and not re.fullmatch(r"[+-]?\d*\.?\d*", text) else text
+def _beside(target: Path, layer: str, has_geometry: bool = True) -> Path:
+    """Return a further layer's file. The GIS formats are no place for a plain table."""
+    suffix = target.suffix if has_geometry or target.suffix.lower() in (".csv", ".parquet") else ".csv"
+    return target.with_name(f"{target.stem}_{layer}{suffix}")
 
 
-_WRITERS: dict[str, Any] = {
-    ".shp": _write_shapefile,
-    ".geojson": _write_geojson,
-    # An index would reorder the rows.
-    ".fgb": lambda layer, path: writable(layer).to_file(
-        path, driver="FlatGeobuf", index=False, SPATIAL_INDEX="NO"
-    ),
-    ".parquet": lambda layer, path: writable(layer).to_parquet(path, index=False),
-    ".csv": _write_csv,
-}
+def _record_file(target: Path) -> Path:
+    return target.with_name(f"{target.stem}.settings.json")

@@ -61,30 +61,39 @@ def _call(task: Callable[[int], Result], number: int) -> Result:
     return task(number)
 
 
-def _on_dask(task: Any, n_tasks: int, client: Any, options: dict[str, Any], report: Report) -> list[Any]:
+def _on_dask(
+    task: Callable[[int], Result], n_tasks: int, client: Any, options: dict[str, Any], report: Report
+) -> list[Result]:
     """Dask runs a dead worker's tasks again. If the map died with it, it is sent anew, up to three times."""
-    from distributed import wait
+    results: dict[int, Result] = {}
+    submit = functools.partial(client.submit, **options | {"pure": False})
 
-    results: dict[int, Any] = {}
+    def finish(future: Any) -> None:
+        # `distributed.wait` would ask the default client, which may be another one, or none.
+        while not future.done():
+            report(len(results) / n_tasks)
+            with suppress(TimeoutError, CancelledError):
+                future.exception(timeout=0.1)
+
     for _ in range(3):
-        client.wait_for_workers(1)
-        (placed,) = client.scatter([task], broadcast=True, hash=False)
-        futures = {
-            n: client.submit(_call, placed, n, **options | {"pure": False})
-            for n in range(n_tasks)
-            if n not in results
-        }
+        # The map can only be sent to a worker, and an adaptive cluster starts none until a task waits.
+        # So a trifling task goes first. While its answer is held, the cluster also keeps that worker.
+        held = [submit(int)]
         try:
+            finish(held[0])
+            try:
+                (placed,) = client.scatter([task], broadcast=True, hash=False)
+            except (TimeoutError, OSError):  # the worker has gone again
+                continue
+            futures = {n: submit(_call, placed, n) for n in range(n_tasks) if n not in results}
+            held += [placed, *futures.values()]
             for number, future in futures.items():
-                while not future.done():
-                    report(len(results) / n_tasks)
-                    with suppress(TimeoutError, CancelledError):
-                        wait([future], timeout=0.1)
+                finish(future)
                 with suppress(CancelledError):
                     results[number] = future.result()
                 report(len(results) / n_tasks)
         finally:
-            client.cancel([*futures.values(), placed])
+            client.cancel(held)
         if len(results) == n_tasks:
             return [results[number] for number in range(n_tasks)]
     raise RuntimeError("Dask lost the map three times. Check that its workers have enough memory.")

@@ -3,6 +3,7 @@
 import multiprocessing
 import os
 import signal
+import time
 from concurrent.futures import ProcessPoolExecutor
 
 import pandas as pd
@@ -12,15 +13,23 @@ from numpy.testing import assert_allclose
 
 import geoclust as gc
 from geoclust.simulation.engine import MonteCarlo
+from geoclust.simulation.executors import spread
 
 pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("executors")]
 DATA = {"population": "population", "rng": 1}
+# Even without a dashboard, the scheduler serves HTTP, by default on a port that may be taken.
+LOOPBACK = {
+    "host": "127.0.0.1",
+    "protocol": "tcp://",
+    "dashboard_address": None,
+    "scheduler_kwargs": {"dashboard_address": "127.0.0.1:0"},
+}
 
 
 @pytest.fixture(scope="module")
 def client():
     distributed = pytest.importorskip("distributed")
-    options = {"n_workers": 2, "threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": None}
+    options = {"n_workers": 2, "threads_per_worker": 1, **LOOPBACK}
     with (
         distributed.LocalCluster(silence_logs=50, **options) as cluster,
         distributed.Client(cluster) as client,
@@ -116,3 +125,30 @@ def test_workers_that_die_in_mid_run(client, n_killed):
         rtol=0,
     )
     assert not victims
+
+
+def test_an_adaptive_cluster_without_workers_and_a_client_that_is_not_the_default():
+    distributed = pytest.importorskip("distributed")
+    options = {"n_workers": 0, "threads_per_worker": 1, **LOOPBACK}
+    deadline = time.monotonic() + 120
+
+    def give_up(fraction):
+        assert time.monotonic() < deadline
+
+    def cancel(fraction):
+        polls.append(fraction)
+        if len(polls) == 3:
+            raise KeyboardInterrupt
+
+    with (
+        distributed.LocalCluster(processes=False, silence_logs=50, **options) as cluster,
+        distributed.Client(cluster, set_as_default=False) as client,
+    ):
+        polls = []
+        with pytest.raises(KeyboardInterrupt):  # the wait for a first worker can be cancelled
+            spread(abs, 3, client, cancel)
+        cluster.adapt(minimum=0, maximum=1, interval="50 ms")
+        assert spread(abs, 3, client, give_up) == [0, 1, 2]
+        assert spread(abs, 3, client.get_executor(retries=1), give_up) == [0, 1, 2]
+        remote = gc.scan(random_map(1), "cases", executor=client, progress=give_up, **DATA)
+    assert_same(remote, gc.scan(random_map(1), "cases", **DATA), rtol=0)

@@ -9,7 +9,6 @@ import pandas as pd
 import pyproj
 
 from .._checks import InputError, warn
-from ..rates.standardisation import expected_counts
 from .coordinates import with_crs
 from .joins import match
 from .text import read_text
@@ -135,4 +134,5 @@ def _standardise(counts: pd.DataFrame, people: pd.DataFrame, name: str) -> pd.Se
             "people."
         )
     rates = (by_stratum["cases"] / by_stratum["people"]).fillna(0)
-    return expected_counts(long, population="people", strata=strata, rates=rates, by="row")
+    rate = long.join(rates.rename("rate"), on=strata)["rate"]
+    return (long["people"] * rate).groupby(long["row"]).sum()

@@ -1,15 +1,16 @@
 """The command `expected-counts`."""
 
 import argparse
+from dataclasses import replace
 
 import pandas as pd
 
 from .._settings import record
-from ..io.reading import read_file
-from ..io.tables import TableOptions
+from ..io.files import read_file
 from ..io.writing import FORMATS, write_result
+from ..rates.counts import MISSING, read_cases, read_people
 from ..rates.standardisation import expected_counts
-from ..region.columns import column_named, read_numbers
+from ..region.columns import column_named
 from ..region.output import with_columns
 from . import inputs, outputs
 
@@ -33,11 +34,9 @@ def add_command(subparsers: argparse._SubParsersAction) -> None:
     command.add_argument(
         "--rates", nargs="+", type=float, metavar="RATE", help="external rates, for a wide table"
     )
-    command.add_argument(
-        "--missing", choices=["raise", "drop"], default="raise", help="rows with a missing value"
-    )
+    command.add_argument("--missing", choices=MISSING, default="raise", help="rows with a missing value")
     command.add_argument("--output", metavar="FILE", required=True, help=", ".join(FORMATS))
-    inputs.add_flags(command)
+    inputs.add_flags(command, long_tables=False)
     command.set_defaults(run=standardise)
 
 
@@ -47,20 +46,19 @@ def standardise(options: argparse.Namespace) -> None:
     if options.boundaries or options.x or options.wkt:
         table = inputs.read_map(options)
     else:
-        layout = (options.encoding, options.sep, options.decimal, options.skip_rows, options.sheet)
-        table = read_file(options.file, options.layer, TableOptions(*layout, [options.by] * bool(options.by)))
+        table = read_file(
+            options.file, replace(inputs.table_options(options), keys=[options.by] * bool(options.by))
+        )
     arguments = {
         name: getattr(options, name) for name in ("cases", "population", "strata", "rates", "by", "missing")
     }
     expected = expected_counts(table, **arguments)
     if options.by:
         output, areas = expected.to_frame(), table[column_named(table, options.by, "by")].to_numpy()
-        for name in (options.cases or []) + options.population:
-            output[name] = (
-                pd.Series(read_numbers(table, name, "cases").values)
-                .groupby(areas)
-                .agg(lambda v: v.sum(skipna=False))
-            )
+        for names, read in ((options.cases or [], read_cases), (options.population, read_people)):
+            for name in names:
+                values = pd.Series(read(table, name, options.missing))
+                output[name] = values.groupby(areas).agg(lambda rows: rows.sum(skipna=False))
     else:
         output = with_columns(table, {"expected": expected.to_numpy()})
     write_result(options.output, {"cells": output}, {"settings": record(arguments)})

@@ -1,8 +1,7 @@
 """Put counts on boundaries: by an identifier, or by where points fall. Nothing is lost in silence."""
 
-import re
-import unicodedata
-from typing import Any
+from collections.abc import Hashable, Sequence
+from typing import Literal, TypeAlias
 
 import geopandas as gpd
 import numpy as np
@@ -11,146 +10,200 @@ import shapely
 
 from .. import _text
 from .._checks import InputError, folded, warn
-from .._types import Floats, Ints
-from ..region.columns import column_named, read_numbers
+from .._messages import arg
+from .._types import Bools, Floats, Geometries, Ints
+from ..region.columns import column_named, read_numbers, reject_rows
+from ..region.identifiers import match as match
+from ..region.identifiers import some
 from ..region.output import unused_name
+from .matching import likely_pair, match_boundaries
+from .totals import TOTAL, first_text, summing_rows
+
+On: TypeAlias = Hashable | Sequence[Hashable]  # the identifier's column, or the table's and the boundaries'
+Unmatched: TypeAlias = Literal["raise", "warn", "keep"]
+UNMATCHED = ("raise", "warn", "keep")
 
 
-def join(table: pd.DataFrame, boundaries: gpd.GeoDataFrame, on: Any, unmatched: str) -> gpd.GeoDataFrame:
-    """Return the boundaries with the table's columns."""
+def key_pair(on: On) -> tuple[Hashable, Hashable]:
+    """Return the name of the identifier in the table, and in the boundaries."""
     pair = list(on) if isinstance(on, list | tuple) else [on]
-    if len(pair) not in (1, 2):
+    if len(pair) not in (1, 2) or None in pair:
         raise InputError(
-            "on must name the identifier's column, or be a pair: the table's, and the boundaries'."
+            f"{arg('on')} must name the identifier's column, or be a pair: the table's, and the boundaries'."
         )
-    left, right = column_named(table, pair[0], "on"), column_named(boundaries, pair[-1], "on")
-    position = match(table[left], boundaries[right], "The map of boundaries")
+    return pair[0], pair[-1]
+
+
+def boundary_key(boundaries: gpd.GeoDataFrame, on: On) -> pd.Series:
+    """Return the boundaries' identifiers."""
+    left, right = key_pair(on)
+    try:
+        return boundaries[column_named(boundaries, right, "on")]
+    except InputError:
+        if right is not None and folded(boundaries.index.name) == folded(right):
+            return boundaries.index.to_series()
+        remedy = arg("boundaries_on", ..., python=f"on=({left!r}, their column)")
+        raise InputError(
+            f"The boundaries have no column {right!r}. Name their identifier with {remedy}. They have "
+            f"{', '.join(repr(label) for label in boundaries.columns[:15])}."
+        ) from None
+
+
+def place_rows(
+    table: pd.DataFrame, key: Hashable, known: pd.Series, unmatched: Unmatched, what: str = "table"
+) -> Ints:
+    """Return the position of each row's boundary, or -1 for a row that is left out, such as a total."""
+    identifiers = table[key]
+    if isinstance(identifiers, pd.DataFrame):
+        raise InputError(f"The {what} has several columns named {key!r}. Rename all but one.")
+    position = match_boundaries(identifiers, known)
+    lost = (position < 0) & ~_totals(table, key, position < 0)
+    bare = np.bincount(position[position >= 0], minlength=len(known)) == 0
+    strays = identifiers[lost].drop_duplicates()
+
+    problems = []
+    if lost.any():
+        problems.append(f"The boundaries lack the {what}'s identifiers {some(strays)}.")
+        if strays.astype(str).str.contains(r"\dE\+\d", case=False).any():
+            problems.append("A spreadsheet has rounded them: export them again, as text.")
+    if bare.any():
+        problems.append(f"The {what} lacks the boundaries' identifiers {some(known[bare])}.")
+        problems.append(likely_pair(strays, known[bare]))
+    problem = " ".join(filter(None, problems))
+    if bare.all():
+        raise InputError(f"No identifier matches. {problem} Check {arg('on', ...)}.")
+    if unmatched == "warn" and problem:
+        outcomes = ["rows without a boundary are left out"] * bool(lost.any())
+        outcomes += ["boundaries without a row get missing values"] * bool(bare.any())
+        warn(f"{problem} So {', and '.join(outcomes)}.")
+    elif lost.any():
+        raise InputError(
+            f"{problem} Correct any that are misspelt, or from another year's map. Only if those rows are "
+            f"totals or lie outside the study, pass {arg('unmatched', 'warn')}, which leaves them out."
+        )
+    elif bare.any() and unmatched == "raise":
+        raise InputError(
+            f"{problem} Pass {arg('unmatched', 'keep')} to keep those areas. Then, if the {what} leaves out "
+            f"areas with no cases, analyse with {arg('missing', 'zero')}: dropping them would bias the "
+            "result. If they lie outside the study, or their counts are unknown, use "
+            f"{arg('missing', 'drop')}."
+        )
+    return position
+
+
+def _totals(table: pd.DataFrame, key: Hashable, unplaced: Bools) -> Bools:
+    """Find the totals among the rows that have no boundary. An area called Total has one."""
+    if not unplaced.any():
+        return unplaced
+    found = summing_rows(table)
+    for row, label in zip(np.flatnonzero(unplaced), table[key][unplaced].tolist(), strict=True):
+        unnamed = pd.isna(label) and unplaced.sum() < 1000
+        found[row] |= bool(TOTAL.fullmatch(first_text(table.iloc[row]) if unnamed else str(label)))
+    return found & unplaced
+
+
+def join(table: pd.DataFrame, boundaries: gpd.GeoDataFrame, on: On, unmatched: Unmatched) -> gpd.GeoDataFrame:
+    """Return the boundaries with the table's columns."""
+    key = column_named(table, key_pair(on)[0], "on")
+    position = place_rows(table, key, boundary_key(boundaries, on), unmatched)
     found = position >= 0
     if (repeated := pd.Series(position).duplicated().to_numpy() & found).any():
         raise InputError(
-            f"The table repeats the identifiers {_some(table[left][repeated])}. Add up, or choose among, "
-            "their rows first."
+            f"The table repeats the identifiers {some(table[key][repeated].drop_duplicates())}. If it has a "
+            f"row for each age group or the like, use {arg('strata', ..., python='by_area() with strata=')}; "
+            f"to add its rows up without that, {arg('add_up', True, python='by_area() alone')}. Remove any "
+            "row that is there twice."
         )
     row = np.full(len(boundaries), -1)
-    row[position[found]] = np.flatnonzero(found)
-
-    problems = []
-    if not found.all():
-        problems.append(f"The boundaries lack the table's identifiers {_some(table[left][~found])}.")
-        if table[left][~found].astype(str).str.contains(r"\dE\+\d", case=False).any():
-            problems.append("A spreadsheet has rounded them: export them again, as text.")
-    if (row < 0).any():
-        problems.append(f"The table lacks the boundaries' identifiers {_some(boundaries[right][row < 0])}.")
-    if not found.any():
-        raise InputError(f"No identifier matches. {' '.join(problems)} Check on=.")
-    _report(
-        problems,
-        unmatched,
-        "rows without a boundary are left out, and boundaries without a row get missing values",
-    )
+    row[position[found]] = np.arange(found.sum())
     shapes = [table.geometry.name] if isinstance(table, gpd.GeoDataFrame) else []
-    columns = pd.DataFrame(table).drop(columns=[left, *shapes]).reset_index(drop=True).reindex(row)
-    return _beside(boundaries, columns.set_axis(boundaries.index))
+    columns = pd.DataFrame(table).drop(columns=[key, *shapes])[found].reset_index(drop=True).reindex(row)
+    return beside(boundaries, columns.set_axis(boundaries.index))
 
 
 def count_points(
-    points: gpd.GeoDataFrame, boundaries: gpd.GeoDataFrame, count: Any, unmatched: str
+    points: gpd.GeoDataFrame, boundaries: gpd.GeoDataFrame, count: Hashable, unmatched: Unmatched
 ) -> gpd.GeoDataFrame:
     """Return the boundaries with the `cases` in each. A point on an edge counts once."""
     if (
-        not points.geom_type.dropna().eq("Point").all()
+        not points.geom_type.dropna().isin(["Point", "MultiPoint"]).all()
         or not (shapely.area(boundaries.geometry.to_numpy()) > 0).any()
     ):
         raise InputError(
-            "Without on=, the file must hold points, and the boundaries polygons. For a join, pass on=."
+            f"Without {arg('on', ...)}, the file must hold points, and the boundaries polygons. For a join, "
+            "name the identifier with it."
         )
     if points.crs is not None and boundaries.crs is None:
         raise InputError(
-            "The points have a CRS, but the boundaries have none. Read those first, with their crs=."
+            f"The points are in {points.crs.name}, but the boundaries have no CRS. If they are in the same, "
+            f"pass {arg('crs', points.crs.to_string())}. If not, assign them their own first."
         )
-    if count is None and any(folded(name) == "cases" for name in points.columns):
-        count = "cases"
-    cases: Floats = np.ones(len(points))
-    if count is not None:
-        column = read_numbers(points, count, "count")
-        column.reject(
-            np.isnan(column.values), "is missing or not a number", "Give each point its number of cases."
-        )
-        cases = column.values
-    shapes = (points if points.crs is None else points.to_crs(boundaries.crs)).geometry.to_numpy()
+    cases, weighted = _cases_of_points(points, count)
+    shapes = _single_points(points if points.crs is None else points.to_crs(boundaries.crs))
     polygon, point = shapely.STRtree(shapes).query(
         shapely.make_valid(boundaries.geometry.to_numpy()), "intersects"
     )
     order = np.argsort(polygon, kind="stable")
     point, first, hits = np.unique(point[order], return_index=True, return_counts=True)
     if not len(point):
-        raise InputError("No point lies in any polygon. Check crs=, and that x= and y= are not swapped.")
-    outside = np.setdiff1d(np.arange(len(points)), point)
-    problem = (
-        f"{_text.count(len(outside), 'point')} outside every polygon or without coordinates: rows "
-        f"{_some(points.index[outside])}."
-    )
-    _report([problem] * bool(len(outside)), unmatched, "they are left out")
+        raise InputError(
+            f"No point lies in any polygon. Check {arg('crs', ...)}, and that {arg('x', ...)} and "
+            f"{arg('y', ...)} are not swapped."
+        )
+    if len(outside := np.setdiff1d(np.arange(len(points)), point)):
+        problem = (
+            f"{_text.count(len(outside), 'point')} outside every polygon or without coordinates: rows "
+            f"{some(points.index[outside])}."
+        )
+        if unmatched != "warn":
+            raise InputError(
+                f"{problem} Correct them or, if they lie outside the study, pass {arg('unmatched', 'warn')}, "
+                "which leaves them out."
+            )
+        warn(f"{problem} So they are left out.")
     if (hits > 1).any():
         warn(
-            f"The points in rows {_some(points.index[point[hits > 1]])} touch several polygons. Each is "
+            f"The points in rows {some(points.index[point[hits > 1]])} touch several polygons. Each is "
             "counted in the first."
         )
     totals = np.bincount(polygon[order][first], cases[point], len(boundaries))
-    return _beside(
-        boundaries, pd.DataFrame({"cases": totals.astype(int) if count is None else totals}, boundaries.index)
+    return beside(
+        boundaries, pd.DataFrame({"cases": totals if weighted else totals.astype(int)}, boundaries.index)
     )
 
 
-def match(identifiers: pd.Series, known: pd.Series, name: str) -> Ints:
-    """Return each identifier's position among the `known` ones, or -1.
-
-    Letter case and leading zeros are ignored, unless known identifiers differ by nothing else.
-    """
-    for form in (_loose, _exact):
-        keys = pd.Index([form(item) for item in known], dtype=object)
-        if not (repeated := keys.duplicated() & keys.notna()).any():
-            positions = {key: position for position, key in enumerate(keys) if key is not None}
-            return np.array([positions.get(form(item), -1) for item in identifiers], dtype=np.intp)
-    raise InputError(
-        f"{name} repeats the identifiers {_some(known[repeated])}. Merge those rows, or rename them."
+def _cases_of_points(points: gpd.GeoDataFrame, count: Hashable) -> tuple[Floats, bool]:
+    """Return each point's cases, and whether a column gave them."""
+    if count is None:
+        if not {"cases", "cases(1)"} & set(map(folded, points.columns)):
+            return np.ones(len(points)), False
+        count = "cases"
+    column = read_numbers(points, count, "count")
+    column.reject(
+        np.isnan(column.values), "is missing or not a number", "Give each point its number of cases."
     )
+    return column.values, True
 
 
-def _exact(item: Any) -> str | None:
-    if pd.isna(item):
-        return None
-    return str(int(item)) if isinstance(item, float) and item.is_integer() else str(item).strip()
+def _single_points(points: gpd.GeoDataFrame) -> Geometries:
+    """Many programs store each point as a MultiPoint of one. Several could be one case's addresses."""
+    shapes = points.geometry.to_numpy()
+    reject_rows(
+        points.index,
+        shapely.get_num_geometries(shapes) > 1,
+        "A MultiPoint holds several points",
+        "If each is a case, split it into single points, of one case each. If they are one case, keep one.",
+    )
+    return shapes
 
 
-def _loose(item: Any) -> str | None:
-    text = _exact(item)
-    if text is None or text.isdigit():
-        return text and (text.lstrip("0") or "0")
-    if re.fullmatch(r"\d+\.\d+", text):  # as a spreadsheet leaves "0012.10" or "7.0"
-        return text.strip("0").rstrip(".") or "0"
-    return " ".join(unicodedata.normalize("NFKC", text).casefold().replace("’", "'").split())
-
-
-def _some(items: Any) -> str:
-    more = f" and {len(items) - 5:,} more" if len(items) > 5 else ""
-    return ", ".join(map(repr, items.tolist()[:5])) + more
-
-
-def _report(problems: list[str], unmatched: str, outcome: str) -> None:
-    if problems and unmatched == "raise":
-        raise InputError(f'{" ".join(problems)} Correct that, or pass unmatched="warn": then {outcome}.')
-    if problems:
-        warn(f"{' '.join(problems)} So {outcome}.")
-
-
-def _beside(boundaries: gpd.GeoDataFrame, columns: pd.DataFrame) -> gpd.GeoDataFrame:
+def beside(boundaries: gpd.GeoDataFrame, columns: pd.DataFrame) -> gpd.GeoDataFrame:
     """Add columns. A column of the boundaries with the same name gains the suffix _map."""
     columns = columns.rename(columns={boundaries.geometry.name: f"{boundaries.geometry.name}_in"})
     new = {str(name).lower() for name in columns}
     taken = new | {str(name).lower() for name in boundaries}
     renamed = {name: unused_name(str(name), "_map", taken) for name in boundaries if str(name).lower() in new}
-    result = boundaries.rename(columns=renamed)
-    for name, values in columns.items():
-        result[name] = values.array
+    kept = boundaries.rename(columns=renamed)
+    result = gpd.GeoDataFrame(pd.concat([kept, columns], axis=1), geometry=boundaries.geometry.name)
+    result.attrs = dict(boundaries.attrs)
     return result

@@ -1,15 +1,16 @@
 """Turn a table's text into numbers, whichever way they were written, and leave identifiers alone."""
 
 import re
-from collections.abc import Collection
-from typing import Any
+from collections.abc import Collection, Sequence
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from .._checks import InputError
+from .._messages import arg
 
-BLANKS = {"", "na", "n/a", "#n/a", "nan", "null", "none", "-", "–", "—", ".", ".."}
+DASHES = {"-", "–", "—", "−"}  # "none". Every other mark, such as N/A or "..", may hide a count.
 LIKE_AN_IDENTIFIER = re.compile(r"0\d|\d{16}")  # a leading zero, or more digits than a float holds
 _SPACES = " \u00a0\u202f\u2009'’"
 
@@ -29,104 +30,165 @@ _PLAIN = {
 }
 
 
+def _words(text: str) -> re.Pattern[str]:
+    return re.compile(rf"(?<![^\W\d_])(?:{text})(?![^\W\d_])", re.IGNORECASE)
+
+
+# What a column's name says about it
+_DEGREES = re.compile(r"longitude|latitude|lon|lng|lat", re.IGNORECASE)
+_COORDINATE = _words(r"\w*longitud\w*|\w*latitud\w*|long?|lng|lat|x|y|\w*coord\w*|east(ing)?|north(ing)?")
+_CODE = _words(
+    r"\w*codes?|c[oó]d\w*|\w*id|icd\w*|cid|diag\w*|tract|version|month|monat|m[eê]s|mois|dat[eau]m?|week|"
+    r"period|quarter"
+)
+_MEASURE = _words(
+    r"rates?|ratio|percent\w*|pct|share|mean|average|density|expected|smr|sir|risk|incidence|prevalence|"
+    r"taxa|tasa|taux"
+)
+
+
+def is_number(text: str) -> bool:
+    """Tell whether the text is a number with either decimal mark."""
+    return bool(_NUMBER["."].fullmatch(text) or _NUMBER[","].fullmatch(text))
+
+
 def convert(
-    table: pd.DataFrame, decimal: str | None, usual: str | None, keep: Collection[Any], name: str
+    table: pd.DataFrame, decimal: str | None, sep: str | None, keep: Collection[str], name: str
 ) -> pd.DataFrame:
     """Convert each column of text that holds numbers, except those in `keep`.
 
-    "1,234" fits both conventions. It is settled by `decimal`, else by the numbers in its column or the other
-    columns that fit only one, else by the `usual` decimal mark of this kind of file, if there is one.
+    "1,234" fits both conventions. It is settled by `decimal`, else by the numbers in its own column that fit
+    only one, else by the other columns, if those can be trusted to follow the same convention.
     """
-    columns = {label: _Text(table[label]) for label in table if table[label].dtype == object}
-    numeric = {label: column for label, column in columns.items() if label not in keep and column.is_numeric}
-    shown = set().union(*(column.shows for column in numeric.values()))
-    if usual and any(values.dtype.kind == "f" and (values % 1 > 0).any() for _, values in table.items()):
-        shown.add(usual)
-    for label, column in columns.items():
-        if label not in numeric:
-            table[label] = column.as_text()
-            continue
-        marks = {decimal} if decimal else column.shows or shown or ({usual} if usual else set())
-        if len(column.shows) > 1 or (decimal and column.shows - marks):
-            table[label] = column.as_text()  # an analysis that uses it refuses the odd ones
-            if column.unsure:
+    result = dict(table.items())
+    texts = {
+        label: _Text(label, values)
+        for label, values in result.items()
+        if values.dtype.kind not in "biuf" and not _is_tidy_text(values, label in keep)
+    }
+    numeric = [column for label, column in texts.items() if label not in keep and column.is_numeric]
+    result |= {label: column.as_text() for label, column in texts.items()}
+    witnesses = [column for column in numeric if column.shows]
+    for column in numeric:
+        marks = {decimal} if decimal else column.shows
+        if len(column.shows) > 1 or column.shows - marks:
+            if column.unsure:  # otherwise it stays text, and an analysis that uses it refuses the odd ones
                 raise InputError(
-                    f"{name}: column {label!r} has both decimal points and decimal commas. Correct it, or "
-                    "check decimal=."
+                    f"{name}: column {column.label!r} has both decimal points and decimal commas. Correct it"
+                    + (f", or check {arg('decimal', decimal)}." if decimal else ".")
                 )
-        elif len(marks) != 1 and column.unsure:
+            continue
+        if column.unsure and len(marks := marks or _borrowed_marks(column, witnesses, sep)) != 1:
+            as_decimal, as_thousands = (".", ",") if "." in column.unsure else (",", ".")
+            digits = re.sub("[.,]", "", column.unsure)
             raise InputError(
-                f"{name}: {column.unsure!r} in column {label!r} may have a decimal mark or a thousands "
-                "separator. "
-                'Pass decimal="." or decimal=",".'
+                f"{name}: {column.unsure!r} in column {column.label!r} may have a decimal mark or a "
+                f"thousands separator. Pass {arg('decimal', as_thousands)} if it is the whole number "
+                f"{digits}, and {arg('decimal', as_decimal)} if it has decimals."
             )
+        result[column.label] = column.as_numbers(min(marks, default="."))
+    return pd.DataFrame(result, index=table.index, copy=False)
+
+
+def _borrowed_marks(column: "_Text", others: Sequence["_Text"], sep: str | None) -> set[str]:
+    """Return the decimal marks that the rest of the file suggests for a column that shows none.
+
+    A code (162.9), a month (12.2020) and coordinates pasted from elsewhere have a point in every country.
+    """
+    if _DEGREES.fullmatch(column.label):  # no angle reaches a thousand
+        return set(column.unsure) & {".", ","}
+    trusted: set[str] = set()
+    for other in others:
+        if _COORDINATE.search(other.label):
+            reliable = bool(_COORDINATE.search(column.label))
         else:
-            table[label] = column.as_numbers(min(marks, default="."))
-    return table
+            commas = other.shows == {","} and sep in (";", ",")  # codes are not written so
+            measure = other.grouped or commas or bool(_MEASURE.search(other.label))
+            reliable = measure and not _CODE.search(other.label)
+        trusted |= other.shows if reliable else set()
+    if trusted or sep not in (",", " "):
+        return trusted
+    return {"."}.union(*(other.shows for other in others))  # the custom of such files, unless in doubt
+
+
+def shows_decimal_commas(values: pd.Series) -> bool:
+    """Tell whether a column of text has numbers that only a decimal comma explains."""
+    if values.dtype.kind in "biuf" or _is_tidy_text(values, False):
+        return False
+    column = _Text("", values)
+    return column.is_numeric and "," in column.shows
+
+
+def _is_tidy_text(values: pd.Series, kept: bool) -> bool:
+    """Recognise a long column of names or codes that needs nothing, without visiting each value in Python."""
+    if len(values) < 1000 or values.dtype == object:
+        return False
+    first = set(values.iloc[:200].dropna())
+    words = len(first) > 20 and not any(map(is_number, first))
+    if not (kept or words or any(map(LIKE_AN_IDENTIFIER.match, first))):
+        return False
+    return bool(values.str.strip().str.strip("\u200b\ufeff='").equals(values) and not (values == "").any())
 
 
 class _Text:
     """A column's distinct values, and what they say about its numbers."""
 
-    def __init__(self, values: pd.Series) -> None:
+    def __init__(self, label: str, values: pd.Series) -> None:
+        self.label = label
         self._codes, distinct = pd.factorize(values)
-        self._items = [_tidy(item) for item in distinct]
-        texts = [item for item in self._items if isinstance(item, str)]
+        self._items = [_tidy(item) for item in distinct.tolist()]
         self.shows: set[str] = set()  # the decimal marks that some number needs
+        self.grouped = False  # some number has thousands separators beyond doubt, as 1.234,5 has
         self.unsure = ""  # a number that depends on the mark
         n_numbers = sum(isinstance(item, int | float) for item in self._items)
         n_words, self.is_numeric = 0, False
-        for text in texts:
+        for text in (item for item in self._items if isinstance(item, str)):
             if LIKE_AN_IDENTIFIER.match(text) or n_words > 20 + n_numbers:
                 return
-            fits = (
-                {".", ","}
-                if text.isascii() and text.isdigit()
-                else {m for m, p in _NUMBER.items() if p.fullmatch(text)}
-            )
+            if text.isascii() and text.isdigit():
+                n_numbers += 1
+                continue
+            fits = {mark for mark, pattern in _NUMBER.items() if pattern.fullmatch(text)}
             n_numbers, n_words = n_numbers + bool(fits), n_words + (not fits)
             if len(fits) == 1:
                 self.shows |= fits
+                self.grouped = self.grouped or text.count(".") + text.count(",") > 1
             elif fits and ("." in text or "," in text):
                 self.unsure = text
         self.is_numeric = n_numbers > 0
 
-    def as_text(self) -> Any:
+    def as_text(self) -> NDArray[np.object_]:
         return self._expand(self._items)
 
-    def as_numbers(self, decimal: str) -> Any:
+    def as_numbers(self, decimal: str) -> NDArray[np.generic]:
         """Return numbers or, if some values are such as "<5", text in which the numbers are plain."""
         pattern, plain = _NUMBER[decimal], _PLAIN[decimal]
-        items = [
-            item
-            if not isinstance(item, str)
-            else item.translate(plain)
-            if pattern.fullmatch(item)
-            else None
-            if item.lower() in BLANKS
-            else item
-            for item in self._items
-        ]
-        if any(isinstance(item, str) and not _NUMBER["."].fullmatch(item) for item in items):
+        items, marks = list(self._items), False
+        for i, item in enumerate(items):
+            if isinstance(item, str) and pattern.fullmatch(item):
+                items[i] = item.translate(plain)
+            elif item in DASHES:
+                items[i] = None
+            elif not isinstance(item, int | float | None):  # text, or a date
+                marks = True
+        if marks:
             return self._expand([None if item is None else str(item) for item in items])
-        try:
-            numbers = self._expand(items).astype(float)
-        except TypeError:  # dates among numbers
-            return self._expand(items)
-        return (
-            numbers.astype(np.int64)
-            if (numbers % 1 == 0).all() and np.abs(numbers).max() < 2**53
-            else numbers
-        )
+        numbers = np.array([*items, None], dtype=object).astype(float)[self._codes]
+        return numbers.astype(np.int64) if is_whole(numbers) else numbers
 
-    def _expand(self, items: list[Any]) -> Any:
+    def _expand(self, items: Sequence[object]) -> NDArray[np.object_]:
         return np.array([*items, None], dtype=object)[self._codes]
 
 
-def _tidy(item: Any) -> Any:
+def is_whole(numbers: NDArray[np.floating]) -> bool:
+    """Tell whether integers would hold these values exactly."""
+    return bool((np.abs(numbers) < 2**53).all() and (numbers == np.round(numbers)).all())
+
+
+def _tidy(item: object) -> object:
     if not isinstance(item, str):
         return item
-    item = item.strip().strip("\u200b\ufeff")
-    if item.startswith('="') and item.endswith('"'):  # how exports keep a spreadsheet off their zeros
-        return item[2:-1]
-    return item[1:] if item.startswith("'") and item[1:].isdigit() else item or None
+    text = item.strip().strip("\u200b\ufeff")
+    if text.startswith('="') and text.endswith('"'):  # how exports keep a spreadsheet off their zeros
+        return text[2:-1] or None
+    return text[1:] if text.startswith("'") and text[1:].isdigit() else text or None

@@ -1,9 +1,10 @@
-"""Decode a text file as people save them."""
+"""Decode text as people save it."""
 
 import codecs
 from pathlib import Path
 
 from .._checks import InputError, warn
+from .._messages import arg
 
 _MARKS = [  # UTF-32 first: its mark begins with UTF-16's
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -15,24 +16,63 @@ _MARKS = [  # UTF-32 first: its mark begins with UTF-16's
 
 
 def read_text(path: Path, encoding: str | None) -> str:
-    """Return a file's text with plain line ends. A byte-order mark outranks `encoding`."""
-    data = path.read_bytes()
-    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), encoding)
-    if encoding is None and data[:400].count(0) > len(data[:400]) / 5:
+    """Return a file's text with plain line ends."""
+    return decode(path.read_bytes(), encoding, path.name)
+
+
+def decode(data: bytes, encoding: str | None, name: str, prefer_utf8: bool = False) -> str:
+    """Return text with plain line ends. A byte-order mark outranks `encoding`."""
+    if marked := next((codec for mark, codec in _MARKS if data.startswith(mark)), None):
+        encoding = marked
+    elif encoding is None and data[:400].count(0) > len(data[:400]) / 5:
         encoding = "utf-16-le" if data[1:400:2].count(0) > data[:400:2].count(0) else "utf-16-be"
+    elif encoding and not codec_name(encoding).startswith("utf") and not data.isascii() and is_utf8(data):
+        if prefer_utf8:
+            encoding = "utf-8"
+        else:
+            warn(
+                f"{name} looks like UTF-8, but was read as {arg('encoding', encoding)} says. If its accents "
+                "come out wrong, leave that out; boundaries can have their own "
+                f"{arg('boundaries_encoding', ...)}."
+            )
     try:
-        text = _guess(data, path.name) if encoding is None else data.decode(encoding)
-    except LookupError:
-        raise InputError(f'encoding={encoding!r} is unknown. Give one such as "utf-8" or "cp1252".') from None
-    except UnicodeError:
+        text = _guess(data, name) if encoding is None else data.decode(encoding)
+    except (UnicodeError, LookupError):
         raise InputError(
-            f"{path.name} is not {encoding or 'UTF-8 or Western Windows'} text. Pass its encoding=, such as "
-            '"cp1250" or "cp932", or save it as UTF-8.'
+            f"{name} is not {encoding or 'UTF-8 or Western Windows'} text. Pass its {arg('encoding', ...)}, "
+            'such as "cp1250" or "cp932", or save it as UTF-8.'
         ) from None
     text = text.lstrip("\ufeff").rstrip("\0\x1a")
     if "\0" in text:
-        raise InputError(f"{path.name} is not a text file. Check that its extension is the right one.")
+        raise InputError(f"{name} is not a text file. Check that its extension is the right one.")
     return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
+
+
+def codec_name(encoding: str) -> str:
+    """Return Python's own name for an encoding."""
+    try:
+        return codecs.lookup(encoding).name
+    except (LookupError, TypeError):
+        raise InputError(
+            f'{arg("encoding", encoding)} is unknown. Give one such as "utf-8" or "cp1252".'
+        ) from None
+
+
+def is_utf8(data: bytes) -> bool:
+    """Tell whether the bytes are valid UTF-8, which text in a code page with accents hardly ever is."""
+    try:
+        return data.isascii() or bool(data.decode("utf-8"))
+    except UnicodeDecodeError:
+        return False
+
+
+def warn_of_guess(name: str, data: bytes, position: int) -> None:
+    """Show how the bytes around `position` come out as Western Windows text."""
+    sample = " ".join(data[max(position - 10, 0) : position + 10].decode("cp1252", "replace").split())
+    warn(
+        f"{name} is not UTF-8, and was read as Western Windows text: {sample!r}. If that looks wrong, "
+        f"pass {arg('encoding', ...)}."
+    )
 
 
 def _guess(data: bytes, name: str) -> str:
@@ -40,9 +80,5 @@ def _guess(data: bytes, name: str) -> str:
         return data.decode("utf-8")
     except UnicodeDecodeError as error:
         text = data.decode("cp1252")
-        sample = " ".join(text[max(error.start - 10, 0) : error.start + 10].split())
-        warn(
-            f"{name} is not UTF-8, and was read as Western Windows text: {sample!r}. If that looks wrong, "
-            "pass encoding=."
-        )
+        warn_of_guess(name, data, error.start)
         return text

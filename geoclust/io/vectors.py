@@ -1,97 +1,138 @@
 """Read GIS files."""
 
 import io
+import json
+import re
 import warnings
-import zipfile
 from pathlib import Path
 
 import geopandas as gpd
 import pandas as pd
+import shapely
 
 from .._checks import InputError, folded, needs, suggestion, warn
-from .text import read_text
+from .._messages import arg
+from .options import TableOptions
+from .paths import gdal_path, note_read
+from .text import codec_name, decode, is_utf8, warn_of_guess
 
 
-def read_vector(path: Path, layer: str | None, encoding: str | None) -> pd.DataFrame:
-    """Read one layer of anything that GDAL knows, or a Parquet file. It may have no geometry."""
-    suffix = path.suffix.lower()
+def read_vector(path: Path, options: TableOptions) -> tuple[pd.DataFrame, str | None]:
+    """Read one layer of anything that GDAL knows, or a Parquet file. It may have no geometry.
+
+    The layer's name is returned too, where the format has several.
+    """
+    suffix, layer = path.suffix.lower(), None
     try:
         if suffix in (".parquet", ".geoparquet"):
             table = _read_parquet(path)
-        elif suffix in (".geojson", ".json") and not _is_plain_utf8(path):
-            table = gpd.read_file(io.BytesIO(read_text(path, encoding).encode()))
+        elif suffix in (".geojson", ".json", ".topojson"):
+            table = _read_json(path, options)
         else:
-            table = _read_layer(path, layer, encoding)
+            table, layer = _read_layer(path, options)
     except InputError:
         raise
+    except UnicodeError:
+        raise InputError(
+            f"{path.name} is not in the encoding that it declares, or that you gave. Pass the right "
+            f'{arg("encoding", ...)}, such as "cp1252".'
+        ) from None
     except Exception as error:  # GDAL's bindings and Arrow each have their own errors
         raise InputError(
             f"{path.name} cannot be read: {error}. Check that it is whole, and has the right extension."
         ) from None
-    if suffix in (".geojson", ".json"):
-        listed = path.read_bytes().count(b'"geometry"')
-        if listed > len(table):  # GDAL skips a malformed feature
-            warn(
-                f"{path.name} seems to list {listed:,} features, but only {len(table):,} are valid GeoJSON. "
-                "Check it."
-            )
-    if isinstance(table, gpd.GeoDataFrame) and table.geometry.isna().all():
+    if isinstance(table, gpd.GeoDataFrame) and _has_no_shapes(table):
         table = pd.DataFrame(table.drop(columns=table.geometry.name))
-    return table
+    return table, layer
+
+
+def _has_no_shapes(gdf: gpd.GeoDataFrame) -> bool:
+    return all(shape is None or shapely.is_empty(shape) for shape in gdf.geometry.array)
 
 
 def _read_parquet(path: Path) -> pd.DataFrame:
     needs("pyarrow", f"Reading {path.name}")
     from pyarrow import parquet
 
-    return (
-        gpd.read_parquet(path)
-        if b"geo" in (parquet.read_schema(path).metadata or {})
-        else pd.read_parquet(path)
-    )
+    has_geometry = b"geo" in (parquet.read_schema(path).metadata or {})
+    return gpd.read_parquet(path) if has_geometry else pd.read_parquet(path)
 
 
-def _is_plain_utf8(path: Path) -> bool:
+def _read_json(path: Path, options: TableOptions) -> pd.DataFrame:
+    """Read GeoJSON or TopoJSON from memory, so that the disk is read once."""
     data = path.read_bytes()
-    return b"\0" not in data[:4] and (data.isascii() or "\ufffd" not in data.decode(errors="replace"))
-
-
-def _read_layer(path: Path, layer: str | None, encoding: str | None) -> pd.DataFrame:
-    options = {} if encoding is None else {"encoding": encoding}
-    suffix = path.suffix.lower()
-    if suffix == ".zip":
-        with zipfile.ZipFile(path) as archive:
-            files = [name for name in archive.namelist() if not name.startswith("__MACOSX")]
-        shapefiles = {Path(name).stem: name for name in files if name.lower().endswith(".shp")}
-        if not shapefiles:
-            raise InputError(f"{path.name} holds no shapefile. Unpack it, and read the file inside.")
-        chosen = shapefiles[_choose(list(shapefiles), layer, path.name)]
-        _require_parts(chosen, files)
-        return gpd.read_file(f"/vsizip/{path.resolve().as_posix()}/{chosen}", **options)
-    if suffix == ".shp":
-        _require_parts(path.name, [file.name for file in path.parent.iterdir()])
-    elif suffix not in (".geojson", ".json", ".fgb"):
-        options["layer"] = _choose(_layers(path), layer, path.name)
+    if b"\0" in data[:4] or not is_utf8(data):
+        data = decode(data, options.encoding, path.name).encode()
+    data = data.removeprefix(b"\xef\xbb\xbf")
+    if b'"Topology"' in data and (document := json.loads(data)).get("type") == "Topology":
+        layer = _choose(list(document["objects"]), options.layer, path.name)
+        only = {"type": "Topology"} | document | {"objects": {layer: document["objects"][layer]}}
+        return gpd.read_file(io.BytesIO(json.dumps(only).encode()))
     with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Could not parse column")  # counts among marks, which stay text
+        table = gpd.read_file(io.BytesIO(data))
+    if (listed := data.count(b'"geometry"')) > len(table):  # GDAL skips a malformed feature
+        warn(
+            f"{path.name} seems to list {listed:,} features, but only {len(table):,} are valid GeoJSON. "
+            "Check it."
+        )
+    return table
+
+
+def _read_layer(path: Path, options: TableOptions) -> tuple[pd.DataFrame, str | None]:
+    suffix, layer = path.suffix.lower(), None
+    encoding = None if options.prefer_own_encoding else options.encoding
+    if suffix in (".shp", ".dbf"):
+        parts = {
+            file.suffix.lower(): file
+            for file in path.parent.iterdir()
+            if file.stem.lower() == path.stem.lower()
+        }
+        for needed in (".shx", ".dbf") if suffix == ".shp" else ():
+            if needed not in parts:
+                raise InputError(
+                    f"{path.name} lacks its {needed} file. A shapefile is several files: copy them all."
+                )
+        if suffix == ".dbf" and ".shp" in parts:
+            note_read(parts[".shp"])
+        if encoding is None and not (".cpg" in parts and parts[".cpg"].read_bytes().strip()):
+            encoding = _undeclared_encoding(parts[".dbf"], options.encoding)
+    if encoding is not None:
+        codec_name(encoding)
+    with gdal_path(path) as plain, warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Measured .M. geometry")
-        return gpd.read_file(path, **options)
+        if suffix not in (".shp", ".dbf", ".fgb"):
+            layer = _choose(_layers(plain), options.layer, path.name)
+        given = {key: value for key, value in {"layer": layer, "encoding": encoding}.items() if value}
+        return gpd.read_file(plain, **given), layer
 
 
-def _require_parts(shapefile: str, files: list[str]) -> None:
-    for suffix in (".shx", ".dbf"):
-        if shapefile[:-4].lower() + suffix not in map(str.lower, files):
-            raise InputError(
-                f"{shapefile} lacks its {suffix} file. A shapefile is several files: copy them all."
-            )
+def _undeclared_encoding(dbf: Path, fallback: str | None) -> str | None:
+    """Work out the encoding of a .dbf without its .cpg, which GDAL would take for Latin-1."""
+    data = dbf.read_bytes()
+    start = int.from_bytes(data[8:10], "little")
+    # The header is binary, but for the first 11 of each field's 32 bytes: its name.
+    text = b" ".join(
+        [*(data[at : at + 11].split(b"\0")[0] for at in range(32, start - 31, 32)), data[start:]]
+    )
+    if text.isascii():
+        return None
+    if is_utf8(text):
+        return "utf-8"
+    if fallback is not None or data[29]:  # that byte may name a code page, which GDAL heeds
+        return fallback
+    accent = re.search(rb"[\x80-\xff]", text)
+    warn_of_guess(dbf.name, text, accent.start() if accent else 0)
+    return "cp1252"
 
 
-def _layers(path: Path) -> list[str]:
+def _layers(plain: str) -> list[str]:
     if hasattr(gpd, "list_layers"):
-        names = gpd.list_layers(path)["name"].tolist()
+        names = gpd.list_layers(plain)["name"].tolist()
     else:
         import fiona
 
-        names = fiona.listlayers(path)
+        names = fiona.listlayers(plain)
     return [name for name in names if name not in ("layer_styles", "qgis_projects")]  # QGIS's own tables
 
 
@@ -101,5 +142,6 @@ def _choose(layers: list[str], layer: str | None, name: str) -> str:
     chosen = [candidate for candidate in layers if layer is None or folded(candidate) == folded(layer)]
     if len(chosen) != 1:
         problem = f"{len(layers)} layers" if layer is None else f"no layer {layer!r}"
-        raise InputError(f"{name} has {problem}. Name one with layer=. {suggestion(layer or '', layers)}")
+        hint = suggestion(layer or "", layers)
+        raise InputError(f"{name} has {problem}. Name one with {arg('layer', ...)}. {hint}")
     return chosen[0]

@@ -133,7 +133,7 @@ def test_suppressed_counts_follow_missing(tmp_path):
         (text().split("\n", 1)[1], {}, "no header"),
         (text().replace('"', ""), {}, "more values than its header"),
         (text().replace("Nord", '"Nord'), {}, "stray"),
-        (text().replace("name", "id"), {}, "several columns named 'id'"),
+        (text().replace("name", "lon"), {"x": "lon", "y": "lat"}, r"Did you mean 'lon \(.\)' or"),
         (text(), {"x": "lng", "y": "lat"}, "Did you mean 'lon'"),
         (text(), {"x": "lat", "y": "lon"}, "swapped"),
         (text(), {"x": "lon"}, "both x= and y="),
@@ -304,7 +304,8 @@ def test_satscan_files_give_satscans_answer(tmp_path):
     areas = gc.read(tmp_path / "nc.cas", boundaries=table[["fips", "geometry"]], on=("id", "fips"))
     assert areas.geometry.equals(table.geometry)
     assert areas["cases"].tolist() == table["cases"].tolist()
-    gdf = gc.read(tmp_path / "nc.cas", controls=tmp_path / "nc.con")
+    with pytest.warns(UserWarning, match='model="bernoulli"'):
+        gdf = gc.read(tmp_path / "nc.cas", controls=tmp_path / "nc.con")
     assert gc.scan(gdf, "cases", population="population", model="bernoulli").statistic == pytest.approx(
         15.789455
     )

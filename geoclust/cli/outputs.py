@@ -14,7 +14,7 @@ from ..io.protection import protect_inputs
 from ..io.writing import FORMATS, as_json, check_output
 
 PICTURES = (".png", ".svg", ".pdf", ".html")
-_OUTPUTS = ("output", "map", "report", "zip")  # the options that name a file to write
+_OUTPUTS = ("output", "map", "report")  # the options that name a file to write
 
 
 def add_flags(

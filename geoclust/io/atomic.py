@@ -19,7 +19,7 @@ def writable_path(path: File, suffixes: Iterable[str]) -> Path:
     target, suffixes = Path(os.path.realpath(absolute(path))), list(suffixes)
     if target.suffix.lower() not in suffixes:
         raise InputError(f"Cannot write {path}: the name must end in one of {', '.join(suffixes)}.")
-    if not target.parent.is_dir():
+    if not os.path.isdir(target.parent):
         raise InputError(f"Cannot write {path}: its folder does not exist. Create it first.")
     if not (os.access(target.parent, os.W_OK) and can_write(target.parent)):
         raise InputError(
@@ -31,8 +31,12 @@ def writable_path(path: File, suffixes: Iterable[str]) -> Path:
 
 def check_replaceable(file: Path) -> None:
     """Raise an error if the file exists, and the system or another program would not let it be replaced."""
-    if not os.path.exists(file):
+    try:
+        file.stat()
+    except FileNotFoundError:
         return
+    except OSError as error:  # such as a name that is too long
+        raise InputError(f"Cannot write {file}: {error.strerror}. Choose another name.") from None
     if file.is_dir():
         raise InputError(f"Cannot write {file}: it is a folder. Choose another name.")
     if not os.access(file, os.W_OK):

@@ -25,7 +25,6 @@ _COLUMNS = {
     "cells": [*_ANSWERS, {"observed", "expected", "smr"}, {"scenario", "method", "power"}],
     "clusters": [{"cluster", "n_cells", "pvalue"}, {"cluster", "n_cells", "posterior"}],
     "circles": [{"n_cells", "p_adj", "radius"}],
-    "members": [{"cluster"}],
 }
 
 

@@ -20,7 +20,7 @@ _SHAPEFILE_PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg", ".qix", ".sbn", ".sb
 
 def protect_inputs(target: Path) -> None:
     """Refuse to replace a file that was read, under whatever name or link."""
-    if not target.exists() or target.suffix.lower() == ".gpkg":  # which keeps its other layers
+    if not os.path.exists(target) or target.suffix.lower() == ".gpkg":  # which keeps its other layers
         return
     for source in sources():
         if any(os.path.exists(file) and target.samefile(file) for file in parts(source.path)):
@@ -64,6 +64,7 @@ def protect_workbook(target: Path) -> None:
 
 def protect_record(target: Path, record: Path) -> None:
     """Refuse to replace a ``.settings.json`` that is another program's."""
+    check_replaceable(record)
     _protect(target, [record], earlier.settings_of(record) is not None)
 
 

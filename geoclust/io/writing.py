@@ -129,7 +129,12 @@ def _write_geopackage(target: Path, layers: Layers, description: str, styles: Ma
         after = {name.lower() for name in geopackage.descriptions(draft)}
         if any(name.lower() not in after for name in before):
             raise InputError(f"Cannot write {target} and keep its other layers. Choose another name.")
-        if _outdates_members(layers) and earlier.settings_in(before.get("members", "")):
+        # An earlier result's members would seem to be those of the new clusters.
+        if (
+            "clusters" in layers
+            and "members" not in layers
+            and earlier.settings_in(before.get("members", ""))
+        ):
             geopackage.drop_table(draft, "members")
         geopackage.store_styles(draft, {name: styles.get(name) for name in layers})
 
@@ -150,21 +155,15 @@ def _write_files(target: Path, layers: Layers, record: Mapping[str, object]) -> 
     files: dict[str, Path] = {}
     for name, layer in layers.items():
         files[name] = _beside(target, name, isinstance(layer, gpd.GeoDataFrame)) if files else target
-        protection.protect_layer_file(target, files[name], set(map(str, layer.columns)) - {"geometry"})
+        columns = {str(column) for column in [*layer.index.names, *layer.columns] if column is not None}
+        protection.protect_layer_file(target, files[name], columns - {"geometry"})
     outdated = [part.name for file in files.values() for part in protection.parts(file)]
-    if _outdates_members(layers) and earlier.is_result(members := _beside(target, "members", False)):
-        outdated.append(members.name)
     with drafts(target.parent, outdated) as folder:
         for name, file in files.items():
             WRITERS[file.suffix.lower()](layers[name], folder / file.name)
         crs = getattr(next(iter(layers.values())), "crs", None)
         extra = {"crs": crs.to_string()} if target.suffix.lower() == ".csv" and crs is not None else {}
         (folder / _record_file(target).name).write_text(as_json({**record, **extra}) + "\n")
-
-
-def _outdates_members(layers: Layers) -> bool:
-    """Tell whether an earlier result's members would seem to be those of the new clusters."""
-    return "clusters" in layers and "members" not in layers
 
 
 def _beside(target: Path, layer: str, has_geometry: bool = True) -> Path:

@@ -90,8 +90,9 @@ def test_files_with_one_layer(tmp_path, suffix):
     if suffix == ".shp":
         fields = struct.iter_unpack("11sc20x", (tmp_path / "out_clusters.dbf").read_bytes()[32:128])
         assert [kind for _, kind in fields] == [b"D", b"D", b"C"]
-    write_result(tmp_path / f"out{suffix}", {name: LAYERS[name] for name in ("cells", "clusters")}, RECORD)
-    assert not members.exists()
+    members.write_text("cluster,my note\n", encoding="utf-8-sig")
+    with pytest.raises(gc.InputError, match=members.name):
+        write_result(tmp_path / f"out{suffix}", LAYERS, RECORD)
 
 
 def test_styles(tmp_path):

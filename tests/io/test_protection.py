@@ -134,6 +134,11 @@ def test_a_file_that_was_read(result, monkeypatch, spelling):
     assert_refused(result, spelling, "the input")
 
 
+@pytest.mark.parametrize("length", [248, 300])
+def test_a_name_that_is_too_long(result, length):
+    assert_refused(result, "x" * length + ".csv", "Cannot write")
+
+
 def test_a_named_file_that_was_not_read_is_replaced(result):
     Path("out.csv").write_text("old")
     result.to_file("out.csv")

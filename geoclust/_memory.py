@@ -4,6 +4,7 @@ import os
 
 from ._checks import InputError
 from ._limits import address_limit, address_space_left, memory_limit
+from ._messages import arg
 
 _BYTES_PER_WINDOW = 64  # at the peak of the hungriest method
 _MOST_KEPT = 2.5e9  # bytes; beyond that, windows are streamed
@@ -21,9 +22,8 @@ def must_stream(n_windows: float) -> bool:
 
 def require_room_to_stream(n_windows: float, n_cells: int) -> None:
     """Raise an error if even the cells of that many windows would take most of the machine's memory."""
-    require_room(
-        n_windows, "Set or lower max_radius, or lower max_population.", 2.5 if n_cells <= 2**16 else 4.5
-    )
+    remedy = f"Set or lower {arg('max_radius')}, or lower {arg('max_population')}."
+    require_room(n_windows, remedy, 2.5 if n_cells <= 2**16 else 4.5)
 
 
 def require_room(n_windows: float, remedy: str, bytes_each: float = _BYTES_PER_WINDOW) -> None:

@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from .._checks import InputError
+from .._messages import arg
 from .._threads import on_executor
 
 Result = TypeVar("Result")
@@ -22,7 +23,9 @@ def read_executor(executor: Any) -> Any:
         executor = executor._client  # only the client can place data on its workers
     if executor is None or isinstance(executor, Executor) or hasattr(executor, "scatter"):
         return executor
-    raise InputError(f"executor must be a concurrent.futures.Executor or a Dask client; got {executor!r}.")
+    raise InputError(
+        f"{arg('executor')} must be a concurrent.futures.Executor or a Dask client; got {executor!r}."
+    )
 
 
 def spread(task: Callable[[int], Result], n_tasks: int, executor: Any, report: Report) -> list[Result]:
@@ -44,7 +47,7 @@ def _pickled(task: Any) -> bytes:
         return pickle.dumps(task, pickle.HIGHEST_PROTOCOL)
     except (pickle.PicklingError, AttributeError) as error:
         raise InputError(
-            f"The work cannot be sent to other processes: {error}. Define local_test in a module."
+            f"The work cannot be sent to other processes: {error}. Define {arg('local_test')} in a module."
         ) from None
 
 

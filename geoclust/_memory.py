@@ -6,6 +6,8 @@ from ._checks import InputError
 from ._limits import address_limit, address_space_left, memory_limit
 from ._messages import arg
 
+# A window is a candidate cluster, and a large map has billions. While they fit, each is kept with its
+# expected count. Otherwise they are "streamed": only their cells are kept, and the rest is worked out anew.
 _BYTES_PER_WINDOW = 64  # at the peak of the hungriest method
 _MOST_KEPT = 2.5e9  # bytes; beyond that, windows are streamed
 
@@ -21,13 +23,14 @@ def must_stream(n_windows: float) -> bool:
 
 
 def require_room_to_stream(n_windows: float, n_cells: int) -> None:
-    """Raise an error if even the cells of that many windows would take most of the machine's memory."""
+    """Raise an error if even the cells of that many windows would take most of the memory."""
     remedy = f"Set or lower {arg('max_radius')}, or lower {arg('max_population')}."
+    # A window adds one cell to the one before it, and a cell's number takes two bytes or four.
     require_room(n_windows, remedy, 2.5 if n_cells <= 2**16 else 4.5)
 
 
 def require_room(n_windows: float, remedy: str, bytes_each: float = _BYTES_PER_WINDOW) -> None:
-    """Raise an error if that many windows would take most of the machine's memory."""
+    """Raise an error if that many windows would take most of the memory."""
     needed = n_windows * bytes_each
     if needed > _room():
         raise InputError(

@@ -6,7 +6,7 @@ import threading
 from collections.abc import Callable, Iterable
 from concurrent.futures import CancelledError, Executor, ThreadPoolExecutor, wait
 from dataclasses import dataclass
-from typing import Any, TypeVar
+from typing import TypeVar
 
 from ._checks import whole_number
 from ._limits import address_space_left, core_limit
@@ -18,7 +18,7 @@ _this_thread = threading.local()
 _ADDRESSES_PER_THREAD = 2**28  # bytes: its stack and heap reserve 72 MB, and most must stay free for arrays
 
 
-def count_workers(workers: Any) -> int:
+def count_workers(workers: int | None) -> int:
     """Read the `workers` argument: None and -1 mean every core that this process may use."""
     if workers is not None and workers != -1:
         return whole_number("workers", workers, 1)
@@ -39,6 +39,8 @@ def checkpoint(done: float = 0.0) -> None:
 
 @dataclass
 class _Crew:
+    """What the threads of one call share. Python cannot stop a thread, so each looks here at `checkpoint`."""
+
     stopped: bool = False
     done: float = 0.0  # tasks' worth of work, as far as they have said
 
@@ -56,6 +58,7 @@ def in_threads(
     crew = _Crew()
 
     def refined(fraction: float) -> None:
+        """Count unfinished tasks' steps too, so that the bar moves when there are few tasks."""
         if report is not None:
             report(max(fraction, min(crew.done / len(items), 0.999)))
 

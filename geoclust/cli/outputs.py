@@ -2,19 +2,50 @@
 
 import argparse
 import os
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Protocol, cast
+
+import pandas as pd
 
 from .._checks import needs
+from .._types import File
 from ..io.atomic import drafts, writable_path
 from ..io.paths import absolute, collecting_reads, note_read
 from ..io.protection import protect_inputs
 from ..io.writing import FORMATS, as_json, check_output
+from ..results.files import Clustered
+
+if TYPE_CHECKING:
+    from folium import Map
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
 
 PICTURES = (".png", ".svg", ".pdf", ".html")
 _OUTPUTS = ("output", "map", "report")  # the options that name a file to write
+
+
+class Result(Protocol):
+    """What a command needs of any analysis's result."""
+
+    @property
+    def plot(self) -> Callable[..., "Axes | Figure"]:
+        """The method that draws its figure."""
+
+    @property
+    def explore(self) -> Callable[..., "Map"]:
+        """The method that makes its interactive map."""
+
+    def summary(self) -> str:
+        """Return the findings as text."""
+
+    def to_file(self, path: File) -> None:
+        """Write the layers."""
+
+    def _layers(self) -> dict[str, pd.DataFrame]: ...
+
+    def _record(self) -> dict[str, object]: ...
 
 
 def add_flags(
@@ -77,11 +108,11 @@ def _picture(options: argparse.Namespace) -> Path:
     return target
 
 
-def deliver(result: Any, options: argparse.Namespace, **figure: Any) -> None:
+def deliver(result: Result, options: argparse.Namespace, **figure: str) -> None:
     """Print first, so that a full disk loses nothing."""
     if options.json:
         layers = {name: table for name, table in result._layers().items() if name != "cells"}
-        if hasattr(result, "members"):
+        if isinstance(result, Clustered):
             layers["clusters"] = result.clusters.assign(
                 members=[result.members(n).tolist() for n in result.clusters.index]
             )
@@ -99,4 +130,5 @@ def deliver(result: Any, options: argparse.Namespace, **figure: Any) -> None:
             import matplotlib
 
             matplotlib.use("agg")  # needs no screen
-            result.plot(*column, **figure).figure.savefig(folder / target.name, dpi=150, bbox_inches="tight")
+            drawn = cast("Figure", result.plot(*column, **figure).figure)
+            drawn.savefig(folder / target.name, dpi=150, bbox_inches="tight")

@@ -2,7 +2,6 @@
 
 import datetime
 from contextlib import suppress
-from typing import Any
 
 import geopandas as gpd
 import numpy as np
@@ -86,7 +85,7 @@ def _field(values: pd.Series) -> pd.Series:
     return pd.Series([_as_text(item) for item in values], dtype=object)
 
 
-def _as_text(item: Any) -> str | None:
+def _as_text(item: object) -> str | None:
     if pd.api.types.is_scalar(item) and pd.isna(item):
         return None
     if isinstance(item, tuple):

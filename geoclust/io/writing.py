@@ -6,7 +6,6 @@ import shutil
 import warnings
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any
 
 import geopandas as gpd
 import numpy as np
@@ -79,10 +78,10 @@ def check_output(path: File, layers: Sequence[str] = ()) -> Path:
     return target
 
 
-def as_json(record: Any) -> str:
+def as_json(record: object) -> str:
     """Return strict JSON: a table becomes a list of its rows, and NaN or infinity becomes null."""
 
-    def plain(value: Any) -> Any:
+    def plain(value: object) -> object:
         if isinstance(value, pd.DataFrame):
             shapes = [value.geometry.name] if isinstance(value, gpd.GeoDataFrame) else []
             return plain(

@@ -1,7 +1,7 @@
 """What a result writes. The work is done in `io`."""
 
 from collections.abc import Mapping
-from typing import Any
+from typing import Protocol, runtime_checkable
 
 import numpy as np
 import pandas as pd
@@ -9,6 +9,22 @@ import pandas as pd
 from .._types import File
 from ..io.writing import check_output, write_result
 from ..region.output import unused_name
+
+
+@runtime_checkable
+class Clustered(Protocol):
+    """A result with numbered clusters."""
+
+    @property
+    def cells(self) -> pd.DataFrame:
+        """A row for each row of the input."""
+
+    @property
+    def clusters(self) -> pd.DataFrame:
+        """A row for each cluster, indexed by its number."""
+
+    def members(self, n: int) -> pd.Index:
+        """Return the index labels of the rows in cluster `n`."""
 
 
 class Writable:
@@ -45,7 +61,7 @@ class Writable:
         """Return the tables to write, the main one first. The others need no geometry."""
         raise NotImplementedError
 
-    def _record(self) -> dict[str, Any]:
+    def _record(self) -> dict[str, object]:
         """Return the answers that are no table, and under "settings" the arguments."""
         raise NotImplementedError
 
@@ -64,10 +80,10 @@ class Writable:
             methods = np.repeat(list(tables), [len(part) for part in tables.values()])
             table.insert(0, unused_name("method", "_", {name.lower() for name in table.columns}), methods)
             return table
-        return _members_of(self) if hasattr(self, "members") and hasattr(self, "clusters") else None
+        return _members_of(self) if isinstance(self, Clustered) else None
 
 
-def _members_of(result: Any) -> pd.DataFrame:
+def _members_of(result: Clustered) -> pd.DataFrame:
     numbers, cells = result.clusters.index, result.cells
     members = [result.members(number) for number in numbers]
     labels = cells.index[:0].append(members)

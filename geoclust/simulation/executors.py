@@ -7,20 +7,22 @@ from collections.abc import Callable
 from concurrent.futures import CancelledError, Executor, ProcessPoolExecutor
 from contextlib import suppress
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, TypeVar, cast
 
 from .._checks import InputError
 from .._messages import arg
 from .._threads import on_executor
+from .._types import Pool
+
+if TYPE_CHECKING:
+    from distributed import Client, Future
 
 Result = TypeVar("Result")
 Report = Callable[[float], object]
 
 
-def read_executor(executor: Any) -> Any:
-    """Return an Executor, a Dask client, or None."""
-    if type(executor).__name__ == "ClientExecutor" and not getattr(executor, "_kwargs", None):
-        executor = executor._client  # only the client can place data on its workers
+def read_executor(executor: Pool | None) -> Pool | None:
+    """Check the argument `executor`."""
     if executor is None or isinstance(executor, Executor) or hasattr(executor, "scatter"):
         return executor
     raise InputError(
@@ -28,21 +30,23 @@ def read_executor(executor: Any) -> Any:
     )
 
 
-def spread(task: Callable[[int], Result], n_tasks: int, executor: Any, report: Report) -> list[Result]:
+def spread(task: Callable[[int], Result], n_tasks: int, executor: Pool, report: Report) -> list[Result]:
     """Return `task` of each number below `n_tasks`. A task uses one thread, which is a worker's share."""
     if isinstance(executor, ProcessPoolExecutor):
+        # A pool would pickle the map anew for each number. From a file, each process loads it once.
         with tempfile.TemporaryDirectory(prefix="geoclust-", ignore_cleanup_errors=True) as folder:
             path = Path(folder, "task")
             path.write_bytes(_pickled(task))
-            return on_executor(functools.partial(_from_file, path), range(n_tasks), executor, report)
-    if type(executor).__name__ == "ClientExecutor":
-        return _on_dask(task, n_tasks, executor._client, executor._kwargs, report)
+            from_file = cast(Callable[[int], Result], functools.partial(_from_file, path))
+            return on_executor(from_file, range(n_tasks), executor, report)
+    if type(executor).__name__ == "ClientExecutor":  # only the client behind it can place data on its workers
+        return _on_dask(task, n_tasks, vars(executor)["_client"], vars(executor)["_kwargs"], report)
     if isinstance(executor, Executor):
         return on_executor(task, range(n_tasks), executor, report)
-    return _on_dask(task, n_tasks, executor, {}, report)
+    return _on_dask(task, n_tasks, cast("Client", executor), {}, report)
 
 
-def _pickled(task: Any) -> bytes:
+def _pickled(task: Callable[[int], object]) -> bytes:
     try:
         return pickle.dumps(task, pickle.HIGHEST_PROTOCOL)
     except (pickle.PicklingError, AttributeError) as error:
@@ -52,11 +56,11 @@ def _pickled(task: Any) -> bytes:
 
 
 @functools.lru_cache(maxsize=1)
-def _load(path: Path) -> Any:
+def _load(path: Path) -> Callable[[int], object]:
     return pickle.loads(path.read_bytes())
 
 
-def _from_file(path: Path, number: int) -> Any:
+def _from_file(path: Path, number: int) -> object:
     return _load(path)(number)
 
 
@@ -65,13 +69,14 @@ def _call(task: Callable[[int], Result], number: int) -> Result:
 
 
 def _on_dask(
-    task: Callable[[int], Result], n_tasks: int, client: Any, options: dict[str, Any], report: Report
+    task: Callable[[int], Result], n_tasks: int, client: "Client", options: dict[str, object], report: Report
 ) -> list[Result]:
     """Dask runs a dead worker's tasks again. If the map died with it, it is sent anew, up to three times."""
     results: dict[int, Result] = {}
-    submit = functools.partial(client.submit, **options | {"pure": False})
+    # Dask would take tasks that look alike for one, unless they are said not to be pure.
+    submit = functools.partial(cast(Callable[..., "Future"], client.submit), **options | {"pure": False})
 
-    def finish(future: Any) -> None:
+    def finish(future: "Future") -> None:
         # `distributed.wait` would ask the default client, which may be another one, or none.
         while not future.done():
             report(len(results) / n_tasks)

@@ -1,13 +1,12 @@
 """The public function: `cluster_model`."""
 
 from collections.abc import Sequence
-from typing import Any
 
 import geopandas as gpd
 import numpy as np
 import pandas as pd
 
-from .._checks import warn, whole_number
+from .._checks import warn
 from .._settings import settings_of
 from .._types import Centers, Column, Distance, Missing, Place, Pool, Progress, Seed, Shape
 from ..kernels.sampler import MOVES, Target
@@ -20,11 +19,13 @@ from ..windows.options import WindowOptions, Windows
 from . import report
 from .candidates import list_candidates, sum_over_windows
 from .chains import Chain
+from .covariates import Covariates, read_covariates, warn_of_codes
 from .draws import Draws
 from .fit import Fit
-from .priors import Priors
+from .length import read_length
+from .priors import KPrior, Priors
 from .result import ClusterModelResult, summarise
-from .units import Units, read_covariates
+from .units import Units
 
 
 def cluster_model(
@@ -33,7 +34,7 @@ def cluster_model(
     *,
     population: Column | None = None,
     expected: Column | None = None,
-    covariates: Column | Sequence[Column] | pd.DataFrame | None = None,
+    covariates: Covariates | None = None,
     max_radius: Distance | None = None,
     max_population: float = 0.5,
     windows: Windows | None = None,
@@ -45,7 +46,7 @@ def cluster_model(
     sources: Place | Sequence[Place] | None = None,
     source_probability: float | Sequence[float] = 1,
     k_max: int = 10,
-    k_prior: Any = "poisson",
+    k_prior: KPrior = "poisson",
     risk_variance: float = 0.355,
     precision_prior: tuple[float, float] = (1, 0.01),
     heterogeneity: bool = True,
@@ -64,9 +65,10 @@ def cluster_model(
     Parameters
     ----------
     gdf, cases, population, expected, max_radius, max_population, windows, prior
-        As in `scan`, under the Poisson model.
+        As in `scan`, under the Poisson model. The `penalty` of `Ellipses` does nothing here: it scales a
+        scan's statistic, and is no part of the prior.
     covariates : column names, Series or DataFrame, optional
-        What to adjust for. A categorical column is compared with its first level.
+        What to adjust for. Words and categories are groups, which are compared with the first.
     centers, boundary, rescale, missing
         As in `scan`.
     sources : list of index labels or geometries, or a GeoSeries, optional
@@ -84,7 +86,8 @@ def cluster_model(
     heterogeneity : bool
         Whether cells have such terms. Without them, any extra variation must be explained by clusters.
     chains, n_draws : int
-        The number of chains, and the draws kept from each, after a warm-up half as long.
+        The number of chains, and the draws kept from each, after a warm-up half as long. The limits are
+        256 chains, and 4 million draws in all.
     rng, workers, executor, progress
         As in `scan`. The chains run side by side.
 
@@ -106,11 +109,11 @@ def cluster_model(
     True
     """
     run = MonteCarlo.of(0, rng, workers, executor, progress)
-    chains, n_draws = whole_number("chains", chains, 1), whole_number("n_draws", n_draws, 10)
     places, given = list_places(sources), read_covariates(gdf, covariates)
     priors = Priors.read(
         k_max, k_prior, len(places), source_probability, risk_variance, heterogeneity, precision_prior
     )
+    chains, n_draws = read_length(chains, n_draws, len(priors.k) + len(places) + len(given))
     inputs = Inputs(gdf, cases, population, expected, None, centers, boundary, rescale, missing)
     search = WindowOptions(windows, max_radius, max_population, prior)
     columns = {f"covariate {name}": values for name, values in given.items()}
@@ -131,6 +134,7 @@ def cluster_model(
         chains=chains,
         n_draws=n_draws,
     )
+    warn_of_codes(study.region, list(given))
     units = Units.of(study, list(given))
     n_units, start = len(units.cell), units.fit()
     source_cells = [cells_at(study.region, place, "sources") for place in places]

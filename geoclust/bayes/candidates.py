@@ -6,6 +6,7 @@ import numpy as np
 
 from .._checks import InputError
 from .._memory import require_room
+from .._messages import arg
 from .._types import Bools, Floats, Ints
 from ..kernels.sampler import Candidates
 from ..models.poisson import PoissonLikelihood
@@ -26,7 +27,7 @@ def list_candidates(
     first_unit = np.searchsorted(units.cell, np.arange(study.region.n_cells + 1))
 
     entries, parts, start = [], [], 0
-    require_room(2 * len(evidence.windows), "Set or lower max_radius.")
+    require_room(2 * len(evidence.windows), f"Set or lower {arg('max_radius')}.")
     for block, llr, weights in zip(evidence.blocks, evidence.llr, evidence.weights, strict=True):
         rows, columns = np.nonzero(weights)
         first = start + rows * block.order.shape[1]
@@ -49,7 +50,10 @@ def list_candidates(
     for number, cells in enumerate(sources, start=1):
         pools.append(pools[0][holds(np.flatnonzero(np.isin(members, cells)), first, stop)[pools[0]]])
         if not len(pools[-1]):
-            raise InputError(f"No window holds source number {number}. Raise max_population or max_radius.")
+            raise InputError(
+                f"No window holds source number {number}. Raise {arg('max_population')} or "
+                f"{arg('max_radius')}."
+            )
     if len(units.cell) > study.region.n_cells:  # write each cell out as its units
         counts = np.diff(first_unit)[members]
         edges = np.concatenate([[0], np.cumsum(counts)])

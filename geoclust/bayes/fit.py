@@ -2,13 +2,12 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 import geopandas as gpd
 import numpy as np
 import pandas as pd
 
-from .._types import Floats
+from .._types import Floats, Ints
 from ..region.output import count_columns, with_row_values
 from ..study.study import Study
 from . import diagnostics
@@ -34,6 +33,14 @@ class Fit:
     seed: int
     workers: int
 
+    @property
+    def level(self) -> float:
+        """The map's cases over its reported `expected`: 1, unless that was not rescaled.
+
+        The chains always run on rescaled counts, so every risk is multiplied by this.
+        """
+        return 1 / self.study.model.counts.given_scale
+
     def cells(self, weights: Floats, k_prior: Floats) -> gpd.GeoDataFrame:
         """Put the answers beside the input."""
         outside = np.polynomial.polynomial.polyval(1 - self.coverage[0], k_prior)
@@ -45,6 +52,8 @@ class Fit:
                 self.draws, weights, self.units, self.priors.heterogeneity, self.seed, self.workers
             ),
         }
+        for name in by_unit.keys() & {"cluster_rr", "post_rr", "rr_low", "rr_high"}:
+            by_unit[name] = by_unit[name] * self.level
         columns = count_columns(self.study.model.counts) | {
             name: v[self.units.of_row] for name, v in by_unit.items()
         }
@@ -54,7 +63,7 @@ class Fit:
         """Describe and outline the areas."""
         region, counts = self.study.region, self.study.model.counts
         expected = region.total(counts.expected) * counts.given_scale
-        risks = np.array([area.risk for area in areas]).reshape(-1, 3)
+        risks = np.array([area.risk for area in areas]).reshape(-1, 3) * self.level
         columns = {
             "label": np.array([area.label for area in areas], dtype=object),
             "posterior": np.array([area.probability for area in areas]),
@@ -73,7 +82,7 @@ class Fit:
         """The parameters of every draw."""
         draws = self.draws
         effects = draws.coefficients @ self.units.to_effects.T
-        columns: dict[str, Any] = {"k": draws.k, "intercept": effects[:, 0]}
+        columns: dict[str, Floats | Ints] = {"k": draws.k, "intercept": effects[:, 0] + np.log(self.level)}
         columns |= {f"beta_{name}": effects[:, j] for j, name in enumerate(self.covariates, start=1)}
         if self.priors.heterogeneity:
             columns["variance"] = 1 / draws.tau
@@ -100,7 +109,8 @@ class Fit:
         for number, prior in enumerate(self.priors.sources, start=1):
             draw, slot = np.nonzero((self.draws.pool == number) & (weights[:, None] > 0))
             risk, weight = np.exp(self.draws.theta[draw, slot]), weights[draw]
-            quantiles = weighted_quantiles(risk, weight, [0.5, 0.025, 0.975]) if len(draw) else [np.nan] * 3
+            levels = [0.5, 0.025, 0.975]
+            quantiles = weighted_quantiles(risk * self.level, weight, levels) if len(draw) else [np.nan] * 3
             rows.append([prior, min(weight.sum(), 1), min(weight[risk > 1].sum(), 1), *quantiles])
         columns = ["prior", "posterior", "prob_high", "rel_risk", "rr_low", "rr_high"]
         return pd.DataFrame(rows, pd.RangeIndex(1, len(rows) + 1, name="source"), columns, dtype=float)

@@ -1,15 +1,27 @@
 """The model's priors, read from the user's arguments."""
 
 import math
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Protocol, TypeAlias
 
 import numpy as np
 
 from .._checks import InputError, check_choice, check_flag, fraction, positive, whole_number
+from .._messages import arg
 from .._types import Floats
 
-_K_PRIORS = {
+
+class Distribution(Protocol):
+    """A discrete distribution of scipy.stats."""
+
+    def pmf(self, k: int, /) -> float:
+        """Return the probability of k."""
+
+
+KPrior: TypeAlias = str | Distribution | Callable[[int], float] | Sequence[float] | Floats
+
+_K_PRIORS: dict[str, Callable[[int], float]] = {
     "poisson": lambda k: 1 / math.factorial(k),
     "geometric": lambda k: 0.5**k,
     "uniform": lambda k: 1,
@@ -31,36 +43,37 @@ class Priors:
     @classmethod
     def read(
         cls,
-        k_max: Any,
-        k_prior: Any,
+        k_max: int,
+        k_prior: KPrior,
         n_sources: int,
-        source_probability: Any,
-        risk_variance: Any,
-        heterogeneity: Any,
-        precision_prior: Any,
+        source_probability: float | Sequence[float],
+        risk_variance: float,
+        heterogeneity: bool,
+        precision_prior: tuple[float, float],
     ) -> "Priors":
         """Check the arguments of `cluster_model`."""
         if whole_number("k_max", k_max, 0) > MOST_CLUSTERS:
-            raise InputError(f"k_max can be {MOST_CLUSTERS} at most; got {k_max}.")
+            raise InputError(f"{arg('k_max')} can be {MOST_CLUSTERS} at most; got {k_max}.")
         k = read_k_prior(k_prior, int(k_max))
         if (np.diff(np.flatnonzero(k)) > 1).any():
             raise InputError(
-                "k_prior has a gap that the chains cannot cross. Fill it, and then use reweight()."
+                f"{arg('k_prior')} has a gap that the chains cannot cross. Fit with a weight above zero "
+                "there, and then give this prior to the result's reweight()."
             )
-        given = (
-            list(source_probability)
-            if np.ndim(source_probability)
-            else [source_probability] * max(n_sources, 1)
-        )
+        given = np.array(source_probability, dtype=object).ravel().tolist()
+        given *= 1 if np.ndim(source_probability) else max(n_sources, 1)
         sources = np.array([fraction("source_probability", p, 0.5, one_allowed=True) for p in given])
         if np.ndim(source_probability) and len(sources) != n_sources:
-            raise InputError(f"source_probability has {len(sources)} values, and sources has {n_sources}.")
+            raise InputError(
+                f"{arg('source_probability')} has {len(sources)} values, and {arg('sources')} has "
+                f"{n_sources}. Give one for each, or one number for all."
+            )
         positive("risk_variance", risk_variance, 0.355)
         check_flag("heterogeneity", heterogeneity)
         if np.shape(precision_prior) != (2,):
             raise InputError(
-                "precision_prior must be the shape and rate of a gamma distribution, both above zero, such "
-                f"as (1, 0.01); got {precision_prior!r}."
+                f"{arg('precision_prior')} must be the shape and rate of a gamma distribution, both above "
+                f"zero, such as (1, 0.01); got {precision_prior!r}."
             )
         shape, rate = (positive("precision_prior", value, 1) for value in precision_prior)
         return cls(k, sources[:n_sources], float(risk_variance), bool(heterogeneity), shape, rate)
@@ -74,7 +87,7 @@ class Priors:
             return np.log(table)
 
 
-def read_k_prior(k_prior: Any, k_max: int) -> Floats:
+def read_k_prior(k_prior: KPrior, k_max: int) -> Floats:
     """Return the probabilities of 0 to `k_max` clusters, from a name, a distribution or weights."""
     if isinstance(k_prior, str):
         check_choice("k_prior", k_prior, _K_PRIORS)
@@ -90,8 +103,8 @@ def read_k_prior(k_prior: Any, k_max: int) -> Floats:
         np.isfinite(weights).all() and weights.min() >= 0 < weights.max()
     ):
         raise InputError(
-            'k_prior must be "poisson", "geometric", "uniform", a discrete scipy distribution, or '
-            f"{k_max + 1} "
-            f"weights, one for each k from 0 to k_max, none negative and not all zero; got {k_prior!r}."
+            f'{arg("k_prior")} must be "poisson", "geometric", "uniform", a discrete scipy distribution, or '
+            f"{k_max + 1} weights, one for each k from 0 to {arg('k_max')}, none negative and not all zero; "
+            f"got {k_prior!r}."
         )
     return weights / weights.sum()

@@ -5,6 +5,7 @@ from html import escape
 import pandas as pd
 
 from .. import _text
+from .._messages import Message, arg
 from .draws import weighted_quantiles
 from .findings import Findings
 
@@ -20,16 +21,16 @@ def summary(result: Findings) -> str:
 def html(result: Findings) -> str:
     """Return the short form that a notebook shows."""
     tables = "".join(table.to_html(index=False) for table in _tables(result).values())
-    verdict = escape(f"{_verdict(result)} {convergence_problem(result)}")
+    verdict = escape(Message(f"{_verdict(result)} {convergence_problem(result)}"))
     return f"<p><b>{result._title()}</b><br>{verdict}</p>{tables}"
 
 
 def convergence_problem(result: Findings) -> str:
     """Say what is wrong with the chains and what to do, or nothing."""
-    table, advice = result.diagnostics, f"Fit again with n_draws={4 * result.settings['n_draws']}."
+    table, advice = result.diagnostics, f"Fit again with {arg('n_draws', 4 * result.settings['n_draws'])}."
     if table["r_hat"].max() > 1.1:
-        advice += " If that does not help, the data fit several sets of clusters: lower max_radius"
-        advice += "." if result.settings["heterogeneity"] else ", or pass heterogeneity=True."
+        advice += f" If that does not help, the data fit several sets of clusters: lower {arg('max_radius')}"
+        advice += "." if result.settings["heterogeneity"] else f", or pass {arg('heterogeneity', True)}."
     if table["r_hat"].max() > 1.01:
         worst = f"R-hat is {table['r_hat'].max():.3f} for {table['r_hat'].idxmax()}, and should be under 1.01"
     elif table["ess_bulk"].min() < 400:
@@ -106,7 +107,7 @@ def _notes(result: Findings) -> list[str]:
             )
         )
     if result.k_posterior.iloc[-1] > 0.05 and (result.k_prior > 0).sum() > 1:
-        notes.append("The number of clusters often reaches k_max, so there may be more: raise it.")
+        notes.append(f"The number of clusters often reaches {arg('k_max')}, so there may be more: raise it.")
     converged = (
         f"The chains agree: R-hat is at most {table['r_hat'].max():.3f}, and every parameter has at least "
         f"{table['ess_bulk'].min():,.0f} effective draws."

@@ -1,5 +1,6 @@
 """The result of the cluster model."""
 
+from collections.abc import Hashable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, ClassVar
 
@@ -8,15 +9,17 @@ import numpy as np
 import pandas as pd
 
 from .._checks import InputError, needs, warn, whole_number
+from .._messages import arg
 from .._settings import record
 from .._types import Floats
 from . import report
 from .areas import find_areas
 from .findings import Findings
 from .fit import Fit
-from .priors import read_k_prior
+from .priors import KPrior, read_k_prior
 
 if TYPE_CHECKING:
+    from arviz import InferenceData
     from matplotlib.axes import Axes
 
 
@@ -81,10 +84,13 @@ class ClusterModelResult(Findings):
         """
         if whole_number("k", k, 0) not in self._fit.draws.k:
             seen = np.unique(self._fit.draws.k).tolist()
-            raise InputError(f"No draw has k = {k}, only {seen}. Fit again with a k_prior that favours it.")
+            raise InputError(
+                f"No draw has k = {k}, only {seen}. Fit again with {arg('k_max', int(k))} and "
+                f"{arg('k_prior', [0] * min(int(k), 100) + [1])}."
+            )
         return self.reweight([float(n == k) for n in self.k_prior.index])
 
-    def reweight(self, k_prior: Any) -> "ClusterModelResult":
+    def reweight(self, k_prior: KPrior) -> "ClusterModelResult":
         """Return the result under another prior on the number of clusters, without sampling again.
 
         Parameters
@@ -104,7 +110,8 @@ class ClusterModelResult(Findings):
         new = read_k_prior(k_prior, len(fit.priors.k) - 1)
         if new[fit.priors.k == 0].any() or not new[fit.draws.k].any():
             raise InputError(
-                "The new k_prior favours numbers of clusters that the chains never had. Fit again."
+                f"The new {arg('k_prior')} favours numbers of clusters that the chains never had. Fit again "
+                "with it."
             )
         result = summarise(fit, new, self.settings | record({"k_prior": k_prior}), self.diagnostics)
         weights = result.samples["weight"].to_numpy()
@@ -117,11 +124,11 @@ class ClusterModelResult(Findings):
         if (worth := 1 / (weights**2).sum()) < 100 or lost > 0.02:
             warn(
                 f"Too few draws bear on this answer: they are worth {worth:.0f} at most. "
-                "Fit again with this k_prior, or with a larger n_draws."
+                f"Fit again with this {arg('k_prior')}, or with a larger {arg('n_draws')}."
             )
         return result
 
-    def to_arviz(self) -> Any:
+    def to_arviz(self) -> "InferenceData":
         """Return the chains for ArviZ, as they were sampled. It needs the package ``arviz``.
 
         Examples
@@ -156,7 +163,7 @@ class ClusterModelResult(Findings):
         """
         return report.summary(self)
 
-    def plot(self, column: Any = "posterior", **options: Any) -> "Axes":
+    def plot(self, column: Hashable = "posterior", **options: Any) -> "Axes":
         """Draw a column of `cells` under the clusters that are more likely than not, or a chart.
 
         Parameters

@@ -3,51 +3,15 @@
 A unit is a cell or, where a cell's rows differ in their covariates, each such group of rows.
 """
 
-from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from .._checks import InputError
+from .._messages import arg
 from .._types import Floats, Ints
 from ..kernels.sampler import COEFFICIENT_VARIANCE
-from ..region.columns import select
 from ..study.study import Study
-
-
-def read_covariates(gdf: pd.DataFrame, covariates: Any) -> dict[str, Any]:
-    """Return each covariate under its name. A categorical one gives a column for each level but the first."""
-    if covariates is None or not isinstance(gdf, pd.DataFrame):
-        return {}
-    if isinstance(covariates, np.ndarray) and covariates.dtype.kind in "biuf":
-        covariates = {f"x{j + 1}": column for j, column in enumerate(np.atleast_2d(covariates.T))}
-    if isinstance(covariates, pd.DataFrame | Mapping):
-        pairs = list(covariates.items())
-    else:
-        several = pd.api.types.is_list_like(covariates) and not isinstance(covariates, pd.Series)
-        items = covariates if several else [covariates]
-        pairs = [(_name(item, j), item) for j, item in enumerate(items)]
-    columns: list[tuple[str, Any]] = []
-    for name, value in pairs:
-        series = select(gdf, value, "covariates")[1]
-        if isinstance(series.dtype, pd.CategoricalDtype):
-            levels = series.cat.remove_unused_categories().cat.categories
-            for level in levels[1:] if len(levels) > 1 else levels:
-                columns.append((f"{name}={level}", (series == level).astype(float).where(series.notna())))
-        elif pd.to_numeric(series, errors="coerce").isna().all():
-            raise InputError(f'The covariate {name!r} holds no numbers. For groups, use .astype("category").')
-        else:
-            columns.append((str(name), value))
-    if len(dict(columns)) < len(columns):
-        raise InputError("covariates has the same name twice. Leave one out, or rename it.")
-    return dict(columns)
-
-
-def _name(item: Any, position: int) -> Any:
-    name = getattr(item, "name", None) if pd.api.types.is_list_like(item) else item
-    return f"x{position + 1}" if name is None else name
 
 
 @dataclass(frozen=True)
@@ -74,15 +38,18 @@ class Units:
         )
         given = np.column_stack([np.ones(len(table)), table[:, 1:]])
 
+        # Whitening by a QR decomposition lets the sampler move each coefficient alone, in any unit.
         weighted = given * np.sqrt(expected / expected.sum())[:, None]
-        triangle: Any = np.linalg.qr(np.vstack([weighted, np.zeros((len(names), len(names) + 1))]), mode="r")
+        padded = np.vstack([weighted, np.zeros((len(names), len(names) + 1))])  # in case of fewer rows
+        triangle = np.asarray(np.linalg.qr(padded, mode="r"))
         triangle *= np.where(np.diag(triangle) < 0, -1, 1)[:, None]
         for j, name in enumerate(names, start=1):
             if triangle[j, j] <= max(1e-5 * np.linalg.norm(triangle[1:, j]), 1e-12 * abs(triangle[0, j])):
                 constant = np.ptp(given[expected > 0, j]) == 0 or j == 1
                 cause = "is the same everywhere" if constant else f"is collinear with {names[: j - 1]}"
                 raise InputError(
-                    f"The covariate {name!r} {cause}, so it has no effect of its own. Leave it out."
+                    f"The covariate {name!r} {cause}, so it has no effect of its own. Leave it out of "
+                    f"{arg('covariates')}. Of shares that add up to a whole, one must be left out."
                 )
         to_effects = np.linalg.inv(triangle)
         design = np.ascontiguousarray((given @ to_effects).T)

@@ -14,6 +14,7 @@ from typing import TypeGuard
 from ._messages import Message, arg
 
 _collected: ContextVar[list[Message] | None] = ContextVar("collected", default=None)
+_listeners: ContextVar[tuple[list[Message], ...]] = ContextVar("listeners", default=())
 
 
 class InputError(ValueError):
@@ -47,9 +48,22 @@ def collecting_warnings() -> Iterator[list[Message]]:
         _collected.reset(token)
 
 
+@contextmanager
+def noting_warnings() -> Iterator[list[Message]]:
+    """Keep a copy of this thread's warnings, which are issued or collected as ever."""
+    noted: list[Message] = []
+    token = _listeners.set((*_listeners.get(), noted))
+    try:
+        yield noted
+    finally:
+        _listeners.reset(token)
+
+
 def warn(message: str) -> None:
     """Issue a warning that points at the user's own line. Its first argument is a `Message`."""
     message = Message(message)
+    for noted in _listeners.get():
+        noted.append(message)
     if (collected := _collected.get()) is not None:
         collected.append(message)
         return

@@ -1,9 +1,17 @@
 """Numbers and reports as people read them."""
 
 import math
+import re
 import textwrap
+from collections.abc import Sequence
+
+import pandas as pd
 
 from ._messages import Message
+
+_UNPRINTABLE = re.compile(
+    r"[\x00-\x09\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufdd0-\ufdd2]"
+)
 
 
 class Report(Message):
@@ -47,3 +55,21 @@ def distance(value: float, in_metres: bool) -> str:
 def count(n: float, noun: str) -> str:
     """Write "1 cell" or "2 cells"."""
     return f"{number(n)} {noun}{'' if n == 1 else 's'}"
+
+
+def value(entry: object) -> str:
+    """Write any entry of a table."""
+    if pd.api.types.is_scalar(entry) and pd.isna(entry):
+        return "no data"
+    return number(entry) if isinstance(entry, float) else str(entry)
+
+
+def listed(words: Sequence[str], most: int = 12) -> str:
+    """Write "a, b and c", or the first few and how many more there are."""
+    words = [*words[:most], f"{len(words) - most:,} more"] if len(words) > most + 1 else list(words)
+    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
+
+
+def printable(text: str) -> str:
+    """Blank what could steer a terminal, reverse the text around it, or not be encoded."""
+    return _UNPRINTABLE.sub(" ", text)

@@ -1,1 +1,1 @@
-"""Figures. Importing these modules imports matplotlib, so results import them on first use."""
+"""Draw plain descriptions, chiefly a `themes.Theme`. Nothing here knows an analysis."""

@@ -1,142 +1,146 @@
-"""Draw classed shapes, outlines, a scale bar and a legend."""
+"""Draw classed shapes, outlines and a scale bar on matplotlib's axes."""
 
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Mapping
 
-import geopandas as gpd
 import numpy as np
 import shapely
 from matplotlib import cbook, patheffects
-from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.collections import PathCollection
-from matplotlib.figure import Figure
-from matplotlib.lines import Line2D
-from matplotlib.patches import Patch
+from matplotlib.colors import to_rgba
+from matplotlib.patches import PathPatch
+from matplotlib.path import Path
 from mpl_toolkits.axes_grid1.anchored_artists import AnchoredSizeBar
 
-from .. import _text
-from .._types import Geometries, Ints
-from ..region import dateline
-from ..region.space import Space
-from .classes import NO_DATA, Classes
+from .._types import Geometries
+from .frame import Frame
+from .looks import NO_DATA
 from .paths import polygon_paths
+from .themes import Outlines, Panel, Theme
 
-_MOST_NUMBERED = 20  # more numbers would hide the map
+HATCH, DASHES = "////", (0, (3, 1.4))
+_BADGE = 8  # the radius of the disc behind a number, in points
 
 
 class Canvas:
     """A map's shapes, ready to be drawn on any axes."""
 
-    def __init__(self, shapes: Geometries, space: Space) -> None:
-        """Take the shapes, and put the halves of a map across the date line side by side."""
-        self._space = space
-        self._middle = None if space.period is None else dateline.middle(shapes, space.period)
-        shapes = self._joined(shapes)
+    def __init__(self, theme: Theme) -> None:
+        """Turn the shapes into paths, once for all panels."""
+        self._theme, self.frame = theme, Frame(theme.shapes, theme.space)
+        shapes = self.frame.shapes
         self._is_polygon = shapely.area(shapes) > 0
         self._paths = polygon_paths(shapes[self._is_polygon])
         self._dots = np.flatnonzero(~self._is_polygon & ~shapely.is_empty(shapes))
         self._dot_xy = shapely.get_coordinates(shapely.centroid(shapes[self._dots]))
-        west, south, east, north = shapely.total_bounds(shapes)
-        self._width, self._centre = east - west, np.array([[(west + east) / 2, (south + north) / 2]])
-        self._parallel = 1.0  # the length of the middle latitude, against the equator's
-        if space.spherical:
-            self._parallel = max(np.cos(np.radians(space.to_positions(self._centre)[0, 1])), 0.1)
-        self._aspect = 1 / self._parallel if space.geographic else 1.0
-        self.shape = float(np.clip(self._aspect * (north - south) / max(self._width, 1e-300), 0.3, 1.4))
 
-    def fill(self, ax: Axes, codes: Ints, classes: Classes, style: dict[str, Any]) -> None:
+    def fill(self, ax: Axes, panel: Panel, style: Mapping[str, object]) -> None:
         """Colour each shape by its class."""
-        colours, n = np.array([*classes.colours, NO_DATA])[codes], len(codes)
-        style = cbook.normalize_kwargs(style, PathCollection)
-        size = style.pop("markersize", np.clip(2e4 / n, 2, 30))
+        colours, n = np.array([*self._theme.classes.colours, NO_DATA])[panel.codes], len(panel.codes)
+        given = cbook.normalize_kwargs(dict(style), PathCollection)
+        size = given.pop("markersize", np.clip(1.2e4 / n, 2, 30))
         if self._paths:
-            edges = {"edgecolor": "#777777", "linewidth": 0.25 if n < 1000 else 0.1 if n < 5000 else 0}
+            edge = "#a8a8a8" if self._theme.of_clusters else "#777777"
+            edges = {"edgecolor": edge, "linewidth": 0.25 if n < 1000 else 0.1 if n < 5000 else 0}
             # Where shapes are a pixel or two wide, smoothed edges would let the background bleach them.
-            options: dict[str, Any] = {**edges, "antialiased": n < 5000, **style}
-            ax.add_collection(
-                PathCollection(self._paths, facecolor=colours[self._is_polygon].tolist(), **options)
-            )
+            cells = PathCollection(self._paths, facecolor=colours[self._is_polygon].tolist())
+            cells.set(**{**edges, "antialiased": n < 5000, **given})
+            ax.add_collection(cells)
         if len(self._dots):
-            order = np.argsort(codes[self._dots], kind="stable")  # the highest class on top
-            options = {"edgecolor": "#444444", "linewidth": 0.2, **style}
+            codes = panel.codes[self._dots]
+            order = np.argsort(-codes if self._theme.of_clusters else codes, kind="stable")  # notable on top
             x, y = self._dot_xy[order].T
-            ax.scatter(x, y, s=size, c=colours[self._dots][order].tolist(), **options)
+            dots = ax.scatter(x, y, s=size, c=colours[self._dots][order].tolist())
+            dots.set(**{"edgecolor": "#444444", "linewidth": 0.2 * (n < 5000), **given})
+        if panel.hatched is not None:
+            paths = [self._paths[i] for i in np.flatnonzero(panel.hatched[self._is_polygon])]
+            _hatch(ax, paths, "white")
+            if (marked := panel.hatched[self._dots]).any():
+                ax.scatter(*self._dot_xy[marked].T, s=size, c="white", marker="_", linewidth=0.8)
         ax.autoscale_view()
-        ax.set_aspect(self._aspect)
+        ax.set_aspect(self.frame.aspect)
         ax.set_axis_off()
 
-    def outline(self, ax: Axes, outlines: gpd.GeoSeries, numbered: bool) -> None:
-        """Outline clusters or circles."""
-        outlines = outlines[shapely.area(outlines.to_numpy()) > 0]
-        shapes = self._joined(outlines.to_numpy())
-        halo: list[Any] = [patheffects.withStroke(linewidth=3, foreground="white")] if numbered else []
-        look: dict[str, Any] = {"facecolor": "none", "edgecolor": "black", "joinstyle": "round", "zorder": 3}
-        width = 1.4 if numbered else 0.9
-        ax.add_collection(PathCollection(polygon_paths(shapes), linewidth=width, path_effects=halo, **look))
-        ax.autoscale_view()
-        text: dict[str, Any] = {"weight": "bold", "ha": "center", "va": "bottom", "zorder": 4}
-        for number, shape in zip(outlines.index[: _MOST_NUMBERED * numbered], shapes, strict=False):
-            xy = shapely.get_coordinates(shape)
-            top = tuple(xy[xy[:, 1].argmax()])
-            ax.annotate(
-                str(number),
-                top,
-                xytext=(0, 2),
-                textcoords="offset points",
-                path_effects=halo,
-                parse_math=False,
-                **text,
+    def outline(self, ax: Axes, outlines: Outlines) -> None:
+        """Outline clusters or circles, the first on top."""
+        if not len(outlines.shapes):
+            return
+        shapes, looks, numbered = self.frame.tidied(outlines.shapes), outlines.looks, bool(outlines.numbers)
+        paths, width = polygon_paths(shapes), 1.5 if numbered else 0.9
+        if self._theme.tinted:
+            tints = [to_rgba(look.fill, 0.6) for look in looks]
+            ax.add_collection(PathCollection(paths, facecolor=tints, linewidth=0, zorder=0.5))
+        if self._theme.tinted or self._theme.of_clusters:
+            for kind in (kind for kind in outlines.kinds if kind.broken):
+                _hatch(ax, [p for p, look in zip(paths, looks, strict=True) if look == kind], kind.line, 0.35)
+        if numbered and not self._theme.of_clusters:  # a halo sets the line off from any colour
+            ax.add_collection(
+                PathCollection(paths, facecolor="none", edgecolor="white", linewidth=3, zorder=3)
             )
+        lines = PathCollection(paths[::-1], facecolor="none", linewidth=width, joinstyle="round", zorder=3)
+        lines.set_edgecolor([look.line for look in looks[::-1]])
+        lines.set_linestyle([DASHES if look.broken else "solid" for look in looks[::-1]])  # type: ignore[arg-type]
+        ax.add_collection(lines)
+        if numbered:
+            self._number(ax, shapes, outlines)
+        ax.autoscale_view()
+
+    def mark(self, ax: Axes, shapes: Geometries) -> None:
+        """Mark a place: a star for a point, and a line for anything else."""
+        parts = shapely.get_parts(self.frame.joined(shapes))
+        is_point = shapely.get_dimensions(parts) == 0
+        x, y = shapely.get_coordinates(parts[is_point]).T
+        ax.plot(x, y, "*", color="black", markeredgecolor="white", markersize=15, zorder=5)
+        for part in parts[~is_point]:
+            for line in shapely.get_parts(part.boundary if part.area else part):
+                halo = patheffects.withStroke(linewidth=4, foreground="white")
+                ax.plot(*shapely.get_coordinates(line).T, color="black", lw=2, path_effects=[halo], zorder=5)
 
     def add_scale_bar(self, ax: Axes) -> None:
-        """Add a bar of a round length below the map. On the sphere it holds at the middle latitude."""
-        space = self._space
-        if space.metres is None or self._width == 0:
+        """Add a bar of a round length below the map."""
+        if (bar := self.frame.scale_bar()) is None:
             return
-        metres = space.metres if space.period is None else 40_030_229 * self._parallel / space.period
-        longest = self._width * metres / 4
-        length = max(
-            n for n in np.array([1, 2, 5]) * 10 ** np.floor(np.log10(longest)) if n <= longest * 1.001
-        )
-        place: dict[str, Any] = {
-            "bbox_to_anchor": (0.03, 0.03),
-            "bbox_transform": ax.transAxes,
-            "borderpad": 0,
-        }
-        label, thickness = _text.distance(length, True), self._width / self._aspect / 250
-        bar = AnchoredSizeBar(
+        artist = AnchoredSizeBar(
             ax.transData,
-            length / metres,
-            label,
+            *bar,
             "upper left",
             frameon=False,
-            size_vertical=thickness,
-            **place,
+            size_vertical=self.frame.width / self.frame.aspect / 250,
+            bbox_to_anchor=(0.03, 0.03),
+            bbox_transform=ax.transAxes,
+            borderpad=0,
         )
-        ax.add_artist(bar).set_clip_on(False)
+        ax.add_artist(artist).set_clip_on(False)
 
-    def _joined(self, shapes: Geometries) -> Geometries:
-        if self._middle is None or self._space.period is None:
-            return shapes
-        return dateline.unwrap(shapes, np.full(len(shapes), self._middle), self._space.period)
+    def _number(self, ax: Axes, shapes: Geometries, outlines: Outlines) -> None:
+        frame, box = self.frame, ax.get_position(original=True)
+        inches = box.size * ax.figure.bbox.size / ax.figure.dpi
+        radius = 1.15 * _BADGE / 72 * max(frame.width / inches[0], frame.height / inches[1])
+        if len(small := frame.too_small(shapes, radius)):
+            ax.scatter(*small.T, s=(2 * _BADGE) ** 2, facecolor="none", edgecolor="black", lw=1.2, zorder=4)
+        badges = frame.badges(shapes, radius)
+        for badge, number, look in zip(badges, outlines.numbers, outlines.looks, strict=False):
+            leader = {"arrowstyle": "-", "color": look.line, "shrinkA": 0, "shrinkB": 0, "linewidth": 1.1}
+            shape = "round,pad=0.25" if look.broken or len(number) > 2 else "circle,pad=0.22"
+            ax.annotate(
+                number,
+                tuple(badge.at if badge.points_to is None else badge.points_to),
+                xytext=tuple(badge.at),
+                arrowprops=None if badge.points_to is None else leader,
+                bbox={"boxstyle": shape, "facecolor": "white", "edgecolor": look.line, "linewidth": 1.1},
+                color=look.line,
+                size=9,
+                weight="bold",
+                ha="center",
+                va="center",
+                zorder=6,
+                parse_math=False,
+            )
+            ax.update_datalim([badge.at - radius / frame.aspect, badge.at + radius / frame.aspect])
 
 
-def add_legend(
-    owner: Axes | Figure, classes: Classes, no_data: bool, notes: Sequence[tuple[str, bool]]
-) -> None:
-    """Add a legend beside the map. Each of `notes` is a text, and whether to show an outline with it."""
-    entries = classes.entries(no_data)
-    handles: list[Artist] = [Patch(facecolor=c, edgecolor="#777777", linewidth=0.4) for c, _ in entries]
-    handles += [Line2D([], [], color="black" if line else "none", linewidth=1.4) for _, line in notes]
-    place: dict[str, Any] = {"loc": "center right"}
-    if isinstance(owner, Axes):
-        place = {"loc": "center left", "bbox_to_anchor": (1, 0.5)}
-    legend = owner.legend(
-        handles, ["-"] * len(handles), title=classes.title, frameon=False, alignment="left", **place
-    )
-    # Labels are set afterwards, because matplotlib would drop one that starts with an underscore.
-    labels = [label for _, label in entries] + [note for note, _ in notes]
-    for text, label in zip(legend.get_texts(), labels, strict=True):
-        text.set(text=label, parse_math=False)
-    legend.get_title().set_parse_math(False)
+def _hatch(ax: Axes, paths: list[Path], colour: str, alpha: float = 1) -> None:
+    if paths:
+        together = Path.make_compound_path(*paths)
+        # add_patch would measure every segment, for limits that are known already.
+        ax.add_artist(PathPatch(together, fill=False, hatch=HATCH, edgecolor=to_rgba(colour, alpha), lw=0))

@@ -11,6 +11,7 @@ import pandas as pd
 from .. import _text
 from ..io.writing import write_result
 from ..results.base import WithCells
+from ..results.panels import side_by_side
 
 if TYPE_CHECKING:
     from ..maps.classes import Classes
@@ -71,14 +72,11 @@ class PowerMapResult(WithCells):
         >>> counties = gc.datasets.north_carolina()
         >>> ax = gc.selection_bias(counties, population="population", n_cases=667, n_datasets=9).plot("lass")
         """
-        from ..maps.figures import plot_panels
-        from ..maps.themes import take_theme
-
         if column is not None or "ax" in options:
             return super().plot(column, **{"title": f"{self._name}: {column or self._COLUMN}", **options})
-        methods = self.settings["methods"]
-        theme = take_theme([(self, method) for method in methods], options)
-        return plot_panels(theme, methods, options.pop("title", self._name), **options)
+        return side_by_side(
+            {method: (self, method) for method in self.settings["methods"]}, self._name, options
+        )
 
     def _table(self) -> pd.DataFrame:
         values = pd.DataFrame(self.cells[self.settings["methods"]])

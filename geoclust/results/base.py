@@ -1,36 +1,55 @@
-"""What all results share: their maps and their files. The work is done in `maps` and `io`."""
+"""What all results can do. They describe themselves through the hooks of `described`."""
 
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import TYPE_CHECKING, Any
 
 import geopandas as gpd
 import pandas as pd
+import shapely
 
 from .._checks import InputError, whole_number
 from .._types import Ints
-from ..region.region import Region
+from ..maps import figures, web
+from ..maps.classes import Colours
+from ..maps.themes import Theme
+from ..region.columns import column_named
+from . import styles
+from .described import Described
 from .files import Writable
+from .names import member_sentences, row_names
+from .themes import Colouring, shown_values, theme_of
 
 if TYPE_CHECKING:
+    import folium
     from matplotlib.axes import Axes
-
-    from ..maps.classes import Classes
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class WithCells(Writable):
+class WithCells(Described, Writable):
     """A result with per-cell answers."""
 
-    settings: dict[str, Any]
-    cells: gpd.GeoDataFrame
-    _region: Region
+    def summary(self, names: Hashable = None) -> str:
+        """Return the findings in words, with any table of clusters and the areas of the significant ones.
 
-    _COLUMN: ClassVar[str] = "smr"  # what a map shows by default
-    _LEGENDS: ClassVar[dict[str, str]] = {}  # titles for columns that mean something of their own here
+        Parameters
+        ----------
+        names : column name, optional
+            The column that names the areas; by default the index does.
+
+        Examples
+        --------
+        >>> import geoclust as gc
+        >>> counties = gc.datasets.north_carolina()
+        >>> result = gc.scan(counties, "cases", population="population", max_population=0.01, rng=1)
+        >>> result.summary().splitlines()[0]
+        "Kulldorff's scan for high rates, Poisson model"
+        """
+        return self._account().as_text(member_sentences(self, names))
 
     def plot(
         self,
-        column: Any = None,
+        column: Hashable = None,
         *,
         ax: "Axes | None" = None,
         title: str | None = None,
@@ -39,17 +58,22 @@ class WithCells(Writable):
         scale_bar: bool = True,
         tiles: bool | None = None,
         per: float = 10_000,
-        cmap: Any = None,
-        **style: Any,
+        cmap: "Colours | None" = None,
+        scheme: str | None = None,
+        k: int | None = None,
+        classification_kwds: Mapping[str, object] | None = None,
+        figsize: tuple[float, float] | None = None,
+        legend_kwds: Mapping[str, object] | None = None,
+        **style: object,
     ) -> "Axes":
-        """Draw a column of `cells` as a map, under the outlines of any clusters.
+        """Draw the finding as a map, or a column of `cells` under the outlines of any clusters.
 
         Parameters
         ----------
         column : str, optional
-            Any column of `cells`; ``smr`` for a scan, and otherwise the main answer. The classes and
-            colours suit what it measures. Where there is a population, ``"rate"`` and ``"post_rate"`` draw
-            the observed and the posterior rate.
+            Any column of `cells`. By default a scan shows its significant clusters, and other results their
+            main answer. The classes and colours suit what it measures. Where there is a population,
+            ``"rate"`` and ``"post_rate"`` draw the observed and the posterior rate.
         ax : matplotlib.axes.Axes, optional
             Where to draw; a new figure by default.
         title : str, optional
@@ -61,8 +85,14 @@ class WithCells(Writable):
             and controls are dots.
         per : float
             The number of people to which rates refer.
-        cmap : str or Colormap, optional
+        cmap : str, Colormap or list of colours, optional
             Other colours for the classes.
+        scheme, k, classification_kwds : optional
+            Other classes, from mapclassify, as in geopandas. `k` alone gives quantiles.
+        figsize : (width, height), optional
+            Of a new figure, in inches.
+        legend_kwds : dict, optional
+            Passed to matplotlib's legend. As in geopandas, it may also hold ``labels`` or ``fmt``.
         **style
             Passed to matplotlib, such as ``edgecolor``, ``alpha`` or ``markersize``.
 
@@ -77,36 +107,44 @@ class WithCells(Writable):
         >>> ax = result.plot("p_adj")
         >>> ax.figure.savefig("p_adj.png")  # doctest: +SKIP
         """
-        from ..maps.figures import plot_one
-        from ..maps.themes import theme
-
-        return plot_one(
-            theme([(self, column)], tiles, per, cmap), ax, title, legend, outlines, scale_bar, style
+        charts, title = self._charts(), self._title() if title is None else title
+        if isinstance(column, str) and column in charts:
+            return figures.plot_chart(charts[column], ax, title, figsize, self._caution())
+        theme = theme_of([(self, column)], Colouring(tiles, per, cmap, scheme, k, classification_kwds))
+        layout = figures.Layout(legend, outlines, scale_bar, figsize, legend_kwds, style)
+        return figures.plot_one(
+            theme, ax, title, layout, charts.get(self._BESIDE or "") if column is None else None
         )
 
     def explore(
         self,
-        column: Any = None,
+        column: Hashable = None,
         *,
-        tooltip: list[Any] | None = None,
+        tooltip: Sequence[Hashable] | None = None,
         tiles: bool | None = None,
         per: float = 10_000,
-        cmap: Any = None,
-        basemap: str | None = "OpenStreetMap",
-    ) -> Any:
-        """Return an interactive map with tooltips and a layer of clusters.
+        cmap: "Colours | None" = None,
+        scheme: str | None = None,
+        k: int | None = None,
+        names: Hashable = None,
+        basemap: str | None = web.BASEMAP,
+    ) -> "folium.Map":
+        """Return an interactive map with tooltips and a layer of numbered clusters.
 
         It needs the package ``folium``. The page holds the values in its tooltips, so share it
         only with those who may see them.
 
         Parameters
         ----------
-        column, tiles, per, cmap
+        column, tiles, per, cmap, scheme, k
             As in `plot`.
         tooltip : list of column names, optional
-            What to show for a cell, below its index label; by default the result's own columns.
+            What to show for a cell, below its name; by default the result's own columns.
+        names : column name, optional
+            The column that names the areas; by default the index does.
         basemap : str or None
-            The name of folium's background tiles, which the browser downloads; None for no background.
+            The background, which the browser downloads: a name from xyzservices, such as
+            ``"Esri.WorldTopoMap"``, or an address with ``{z}``, ``{x}`` and ``{y}``; None for none.
 
         Returns
         -------
@@ -118,23 +156,41 @@ class WithCells(Writable):
         >>> result = gc.scan(gc.datasets.new_york(), "cases", population="population", rng=1)
         >>> result.explore("posterior").save("map.html")  # doctest: +SKIP
         """
-        from ..maps.themes import theme
-        from ..maps.web import explore
+        theme = theme_of([(self, column)], Colouring(tiles, per, cmap, scheme, k))
+        (panel,), tooltip = theme.panels, [tooltip] if isinstance(tooltip, str) else tooltip
+        shown = (
+            self._own_columns()
+            if tooltip is None
+            else [column_named(self.cells, c, "tooltip") for c in tooltip]
+        )
+        values = {name: shown_values(self, name, theme.groups).to_numpy()[theme.rows] for name in shown}
+        tips = pd.DataFrame(
+            {panel.column: panel.values.to_numpy(), **values}, row_names(self, names)[theme.rows]
+        )
+        return web.explore(theme, self._title(), tips, self._outline_facts(), basemap)
 
-        return explore(theme([(self, column)], tiles, per, cmap), tooltip, basemap)
+    def _outline_facts(self) -> pd.DataFrame:
+        table, meaning = self._outlined()
+        if table is None:
+            return pd.DataFrame()
+        table = table[shapely.area(table.geometry.to_numpy()) > 0]
+        headings = [f"{table.index.name} {number}" if table.index.name else meaning for number in table.index]
+        return pd.DataFrame(table).drop(columns=table.geometry.name).set_axis(headings)
 
-    def _classes(self, column: Any, values: pd.Series, per: float) -> "Classes":
-        from ..maps import classes
+    def _theme(self, column: Hashable = None, tiles: bool | None = None) -> Theme:
+        return theme_of([(self, column)], Colouring(tiles))
 
-        if column not in self.cells:
-            return classes.of_rates(column, values, per)
-        if column not in self._own_columns():
-            return classes.of_data(str(column), values)
-        return classes.of_answers(column, values, self.settings.get("alpha", 0.05), self._LEGENDS.get(column))
-
-    def _own_columns(self) -> list[Any]:
-        """Return the columns that the analysis added to the input."""
-        return self.cells.columns[self._region.n_columns :].tolist()
+    def _styles(self) -> dict[str, str]:
+        """Return QML for each of `_layers`, by name: the default map, on the geometries as they are."""
+        theme, points = self._theme(tiles=False), not self._region.is_polygon.any()
+        if theme.panels[0].column not in self._own_columns():  # the file has no labels to colour by
+            theme = self._theme(self._COLUMN, tiles=False)
+        outlined = {
+            name: styles.of_outlines(self, theme)
+            for name in self._layers()
+            if name in ("clusters", "circles")
+        }
+        return {"cells": styles.of_cells(theme, theme.panels[0].column, points), **outlined}
 
     def _layers(self) -> dict[str, pd.DataFrame]:
         return {"cells": self.cells}
@@ -146,12 +202,8 @@ class WithCells(Writable):
         """Return the answers that are no layer."""
         return {name: getattr(self, name) for name in ("statistic", "pvalue") if hasattr(self, name)}
 
-    def _outlined(self) -> tuple[gpd.GeoDataFrame | None, str]:
-        """Return what a map outlines, and its entry in the legend."""
-        return None, ""
-
-    def _title(self) -> str:
-        return ""
+    def _repr_html_(self) -> str:
+        return self._account().as_html(self._caution())
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -178,3 +230,10 @@ class WithClusters(WithCells):
 
     def _layers(self) -> dict[str, pd.DataFrame]:
         return {"cells": self.cells, "clusters": self.clusters}
+
+    def _cluster_cells(self) -> dict[Hashable, Ints]:
+        outlined = self._outlined()[0]
+        return {n: self._members[n - 1] for n in ([] if outlined is None else outlined.index)}
+
+    def _clusters_lead(self) -> bool:
+        return bool(self._outlined()[1]) and "label" in self._own_columns()

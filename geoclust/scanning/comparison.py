@@ -1,6 +1,6 @@
 """The results of several methods on the same replicates."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Hashable, Iterator, Mapping
 from dataclasses import dataclass
 from html import escape
 from typing import TYPE_CHECKING, Any
@@ -12,6 +12,7 @@ import pandas as pd
 from .. import _text
 from ..region.output import with_columns
 from ..results.files import Writable
+from ..results.panels import side_by_side
 from ..simulation.pvalues import smallest_pvalue_test
 from .result import ScanResult
 
@@ -60,12 +61,12 @@ class ScanComparison(Mapping[str, ScanResult], Writable):
         """
         return _text.Report(f"{self._table().to_string(index=False)}\n\n{self._verdict()}")
 
-    def plot(self, column: Any = "p_adj", **options: Any) -> "Figure":
-        """Draw a column for each method, side by side in the same classes.
+    def plot(self, column: Hashable = None, **options: Any) -> "Figure":
+        """Draw each method's significant clusters side by side, or a column in the same classes.
 
         Parameters
         ----------
-        column : str
+        column : str, optional
             Any column of the results' `cells`.
         **options
             As in `ScanResult.plot`, except ``ax``.
@@ -80,15 +81,11 @@ class ScanComparison(Mapping[str, ScanResult], Writable):
         >>> results = gc.compare_scans(gc.datasets.new_york(), "cases", population="population", rng=1)
         >>> results.plot().savefig("methods.png")  # doctest: +SKIP
         """
-        from ..maps.figures import plot_panels
-        from ..maps.themes import take_theme
-
-        theme = take_theme([(result, column) for result in self.values()], options)
         title = _text.tested(f"Adjusted for trying {_text.count(len(self), 'method')}", self.pvalue)
-        names = [_text.tested(name, result.pvalue) for name, result in self.items()]
-        return plot_panels(theme, names, options.pop("title", title), **options)
+        shown = {_text.tested(name, result.pvalue): (result, column) for name, result in self.items()}
+        return side_by_side(shown, title, options)
 
-    def explore(self, column: Any = "p_adj", **options: Any) -> Any:
+    def explore(self, column: Hashable = None, **options: Any) -> Any:
         """Return the interactive map of the method with the smallest p-value: see `ScanResult.explore`.
 
         Examples

@@ -61,7 +61,7 @@ def browse(page, folder):
 def test_tooltips_clusters_and_a_name_that_is_html(tmp_path):
     counties = gc.datasets.north_carolina().set_index("county").rename(index={"Anson": NAME})
     result = gc.scan(counties, "cases", population="population", max_population=0.01, rng=1)
-    seen = browse(result.explore(basemap=None), tmp_path)
+    seen = browse(result.explore("smr", basemap=None), tmp_path)
     cell, cluster = (tip for tip in seen["tips"] if NAME in tip)
     assert "smr: 4.73" in cell
     assert cluster.strip().startswith("cluster 1")

@@ -134,7 +134,7 @@ def test_every_column_draws(result, column):
     _, ax = plt.subplots()
     assert result.plot(column, ax=ax) is ax
     assert len({tuple(colour) for colour in ax.collections[0].get_facecolor()}) > 1
-    assert [text.get_text() for text in ax.texts] == [
+    assert [text.get_text() for text in ax.texts if text.get_bbox_patch()] == [
         str(n) for n in range(1, result.cells["cluster"].max() + 1)
     ]
     assert dict(mpl.rcParams) == before
@@ -145,7 +145,7 @@ def test_missing_rows_and_merged_rows_on_the_map():
     gdf.loc[0, "cases"] = np.nan
     gdf.loc[1, ["cases", "population"]] = 100, 100
     both = pd.concat([gdf, gdf.loc[[1]].assign(cases=0, population=1)])
-    ax = scan(both, missing="drop").plot(outlines=False)
+    ax = scan(both, missing="drop").plot("smr", outlines=False)
     assert [class_at(ax, gdf.centroid[row]) for row in (0, 1)] == ["no data", "> 2"]
 
 
@@ -198,5 +198,5 @@ def test_a_hole_shows_the_polygon_inside_it():
         gdf = gpd.GeoDataFrame(
             {"cases": [90 if s is inner else 10 for s in shapes], "population": 100}, geometry=shapes
         )
-        ax = scan(gdf).plot(outlines=False)
+        ax = scan(gdf).plot("smr", outlines=False)
         assert [class_at(ax, shapely.Point(x, 1.5)) for x in (1.5, 4)] == ["1.5 to 2", "≤ 0.5"]

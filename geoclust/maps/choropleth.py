@@ -1,6 +1,7 @@
 """Draw classed shapes, outlines and a scale bar on matplotlib's axes."""
 
 from collections.abc import Mapping
+from typing import Final
 
 import numpy as np
 import shapely
@@ -18,7 +19,8 @@ from .looks import NO_DATA
 from .paths import polygon_paths
 from .themes import Outlines, Panel, Theme
 
-HATCH, DASHES = "////", (0, (3, 1.4))
+HATCH: Final = "////"
+DASHES: Final = (0, (3, 1.4))
 _BADGE = 8  # the radius of the disc behind a number, in points
 
 

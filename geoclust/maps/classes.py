@@ -163,7 +163,7 @@ def by_scheme(
 
     if values.dtype.kind not in "iuf":
         raise InputError(
-            f"{arg('scheme')} and {arg('k')} need numbers, and {values.name!r} has categories. Leave them out."
+            f"{arg('scheme')} and {arg('k')} need numbers, and {values.name!r} has categories. Omit them."
         )
     name = str(scheme or "quantiles").lower().replace("_", "")
     if name not in (known := [name.lower() for name in mapclassify.CLASSIFIERS]):

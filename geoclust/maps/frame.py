@@ -89,7 +89,7 @@ class Frame:
             discs = shapely.union_all(taken)
             own = shapely.difference(shape, shapely.union(others, discs))
             room = shapely.buffer(own, -1.2 * radius)
-            if not room.is_empty and shape.area > 12 * radius**2:
+            if not room.is_empty and shape.area > 7 * radius**2:
                 at, end = _middle_of(room), None
             else:
                 at, end = _beside(shape if own.area < radius**2 / 4 else own, shape, others, discs, radius)

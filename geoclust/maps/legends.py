@@ -42,7 +42,7 @@ def add_legend(owner: Axes | Figure, theme: Theme, given: Mapping[str, object], 
     for of_colour_bars in ("orientation", "shrink", "pad", "aspect", "extend", "interval"):
         options.pop(of_colour_bars, None)
     options = {"title": title, "frameon": False, "alignment": "left", "fontsize": 9, **place, **options}
-    legend = owner.legend(handles, ["-"] * len(handles), **options)
+    legend = owner.legend(handles, ["-"] * len(handles), **options)  # type: ignore[call-overload]
     # Labels are set afterwards, because matplotlib would drop one that starts with an underscore.
     for text, label in zip(legend.get_texts(), labels, strict=True):
         text.set(text=label, parse_math=False)
@@ -72,8 +72,9 @@ def _entries(theme: Theme) -> list[tuple[Artist, str]]:
             (Patch(facecolor=theme.classes.colours[0], edgecolor="w", hatch=HATCH), theme.hatching)
         )
     for look, label in theme.outline_entries():
-        dashes = DASHES if look and look.broken else "solid"
-        entries.append((Line2D([], [], color=look.line if look else "none", lw=1.5, linestyle=dashes), label))
+        line = Line2D([], [], color=look.line if look else "none", linewidth=1.5)
+        line.set_linestyle(DASHES if look and look.broken else "solid")
+        entries.append((line, label))
     for name, shapes in theme.marks:
         star = (shapely.get_dimensions(shapes) == 0).all()
         entries.append(

@@ -34,7 +34,7 @@ class Outlines:
 class Panel:
     """One value for each shape, and what lies on top."""
 
-    column: Hashable
+    column: str
     values: pd.Series
     codes: Ints  # the classes; -1 for no data
     outlines: Outlines = field(default_factory=Outlines)

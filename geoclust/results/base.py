@@ -2,7 +2,7 @@
 
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, no_type_check
 
 import geopandas as gpd
 import pandas as pd
@@ -29,6 +29,7 @@ if TYPE_CHECKING:
 class WithCells(Described, Writable):
     """A result with per-cell answers."""
 
+    @no_type_check
     def summary(self, names: Hashable = None) -> str:
         """Return the findings in words, with any table of clusters and the areas of the significant ones.
 

@@ -67,7 +67,7 @@ def theme_of(shown: Sequence[tuple[Described, Hashable]], asked: Colouring) -> T
         ]
         legend = classes.CASES_AND_CONTROLS if dots else _classes(first, column, pd.concat(values), asked)
     panels = [
-        Panel(c, v, legend.of(v), o, _below_expected(r, c, v, groups, drawn))
+        Panel(str(c), v, legend.of(v), o, _below_expected(r, c, v, groups, drawn))
         for r, c, v, o in zip(results, columns, values, outlines, strict=True)
     ]
     of_windows = panels[0].hatched is not None and len(first._layers()) > 1  # type: ignore[attr-defined]
@@ -81,7 +81,7 @@ def theme_of(shown: Sequence[tuple[Described, Hashable]], asked: Colouring) -> T
         panels,
         of_clusters=lead and not dots,
         tinted=lead and (dots or not (shapely.area(shapes) > 0).any()),
-        hatching="significant, with fewer\ncases than expected",
+        hatching="significant, and itself with\nfewer cases than expected",
         marks=first._marks(),
         note=" ".join(filter(None, [first._caution(), _OF_WINDOWS * of_windows])),
     )

@@ -1,7 +1,7 @@
 """The results of several methods on the same replicates."""
 
 from collections.abc import Hashable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from html import escape
 from typing import TYPE_CHECKING, Any
 
@@ -10,9 +10,14 @@ import numpy as np
 import pandas as pd
 
 from .. import _text
+from ..maps import qml
+from ..maps.classes import Classes
+from ..maps.looks import NEUTRAL
 from ..region.output import with_columns
+from ..results import styles
 from ..results.files import Writable
 from ..results.panels import side_by_side
+from ..results.recording import Run
 from ..simulation.pvalues import smallest_pvalue_test
 from .result import ScanResult
 
@@ -36,6 +41,7 @@ class ScanComparison(Mapping[str, ScanResult], Writable):
     __module__ = "geoclust"
 
     _results: dict[str, ScanResult]
+    _run: Run = Run()  # noqa: RUF009  (it is frozen)
 
     @property
     def pvalue(self) -> float:
@@ -94,7 +100,26 @@ class ScanComparison(Mapping[str, ScanResult], Writable):
         >>> results = gc.compare_scans(gc.datasets.new_york(), "cases", population="population", rng=1)
         >>> results.explore().save("map.html")  # doctest: +SKIP
         """
-        return min(self.values(), key=lambda result: result.pvalue).explore(column, **options)
+        return self[self._best].explore(column, **options)
+
+    @property
+    def _best(self) -> str:
+        return min(self, key=lambda name: self[name].pvalue)
+
+    def _styles(self) -> dict[str, str]:
+        """Show the clusters of the method with the smallest p-value, as `explore` does."""
+        best = self[self._best]
+        theme, points = best._theme(tiles=False), not best._region.is_polygon.any()
+        plain = Classes(f"Clusters by {self._best}", ["analysed"], [NEUTRAL])
+        return {
+            "cells": styles.of_cells(replace(theme, classes=plain), "observed", points),
+            "clusters": styles.of_outlines(best, theme, True, qml.one_of("method", [self._best])),
+        }
+
+    def _remember(self, run: Run) -> None:
+        object.__setattr__(self, "_run", run)
+        for name, result in self.items():
+            result._remember(run.then(f'["{name}"]'))
 
     def _layers(self) -> dict[str, pd.DataFrame]:
         tables = {name: result.clusters for name, result in self.items()}

@@ -58,7 +58,8 @@ class Canvas:
             paths = [self._paths[i] for i in np.flatnonzero(panel.hatched[self._is_polygon])]
             _hatch(ax, paths, "white")
             if (marked := panel.hatched[self._dots]).any():
-                ax.scatter(*self._dot_xy[marked].T, s=size, c="white", marker="_", linewidth=0.8)
+                x, y = self._dot_xy[marked].T
+                ax.scatter(x, y, s=size, c="white", marker="_", linewidth=0.8)
         ax.autoscale_view()
         ax.set_aspect(self.frame.aspect)
         ax.set_axis_off()
@@ -116,10 +117,11 @@ class Canvas:
 
     def _number(self, ax: Axes, shapes: Geometries, outlines: Outlines) -> None:
         frame, box = self.frame, ax.get_position(original=True)
-        inches = box.size * ax.figure.bbox.size / ax.figure.dpi
+        inches = np.multiply(box.size, ax.figure.bbox.size) / ax.figure.dpi
         radius = 1.15 * _BADGE / 72 * max(frame.width / inches[0], frame.height / inches[1])
         if len(small := frame.too_small(shapes, radius)):
-            ax.scatter(*small.T, s=(2 * _BADGE) ** 2, facecolor="none", edgecolor="black", lw=1.2, zorder=4)
+            x, y = small.T
+            ax.scatter(x, y, s=(2 * _BADGE) ** 2, facecolor="none", edgecolor="black", lw=1.2, zorder=4)
         badges = frame.badges(shapes, radius)
         for badge, number, look in zip(badges, outlines.numbers, outlines.looks, strict=False):
             leader = {"arrowstyle": "-", "color": look.line, "shrinkA": 0, "shrinkB": 0, "linewidth": 1.1}

@@ -16,7 +16,8 @@ import shapely
 from .._checks import noting_warnings
 from .._messages import Message
 
-_P, _R = ParamSpec("_P"), TypeVar("_R")
+_P = ParamSpec("_P")
+_R = TypeVar("_R")
 _IDLE = ("workers", "executor", "progress")  # they change no result
 # A list given for one of these holds a value for each row. It is data, and a call only names it.
 _DATA = {"cases", "controls", "population", "expected", "baseline", "value", "censored", "date"}

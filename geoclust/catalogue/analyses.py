@@ -35,38 +35,29 @@ _REPLACEMENTS = {
 _NOT_IN_POWER = ("null=negative_binomial", "missing=zero")
 
 _ALL = [
-    Analysis(scan, "Scan for clusters", _FIND, "scan", outlines="clusters"),
-    Analysis(compare_scans, "Scan with several methods", _FIND, "scan", tests=False),
+    Analysis(scan, "Scan for clusters", _FIND, outlines="clusters"),
+    Analysis(compare_scans, "Scan with several methods", _FIND, outlines="clusters", numbers=("pvalue",)),
+    Analysis(cluster_model, "Bayesian cluster model", _FIND, outlines="clusters", numbers=()),
+    Analysis(empirical_bayes, "Empirical Bayes smoothing", _SMOOTHING, numbers=()),
+    Analysis(probability_map, "Probability map", _SMOOTHING, numbers=(), without=("null=multinomial",)),
+    Analysis(overdispersion_test, "Overdispersion test", _GLOBAL, without=("null=negative_binomial",)),
+    Analysis(chi_square_test, "Chi-square test", _GLOBAL),
+    Analysis(potthoff_whittinghill_test, "Potthoff-Whittinghill test", _GLOBAL),
+    Analysis(moran_test, "Moran's I", _GLOBAL, own=_SHUFFLED),
+    Analysis(geary_test, "Geary's c", _GLOBAL, own=_SHUFFLED),
+    Analysis(whittemore_test, "Whittemore's test", _GLOBAL),
+    Analysis(tango_test, "Tango's test", _GLOBAL),
     Analysis(
-        cluster_model, "Bayesian cluster model", _FIND, "cluster-model", outlines="clusters", tests=False
+        one_sided_tango_test, "One-sided Tango test", _GLOBAL, own=_REPLACEMENTS, without=("direction=both",)
     ),
-    Analysis(empirical_bayes, "Empirical Bayes smoothing", _SMOOTHING, "classical", tests=False),
+    Analysis(stone_test, "Stone's test around a source", _FOCUSED),
+    Analysis(besag_newell, "Besag-Newell test", _FIND, outlines="circles"),
+    Analysis(openshaw_gam, "Openshaw's GAM", _FIND, outlines="circles"),
+    Analysis(power_map, "Map of power", _POWER, numbers=(), without=_NOT_IN_POWER),
+    Analysis(selection_bias, "Map of selection bias", _POWER, numbers=(), without=_NOT_IN_POWER),
     Analysis(
-        probability_map, "Probability map", _SMOOTHING, "classical",
-        tests=False, without=("null=multinomial",),
+        power_study, "Power for given clusters", _POWER, numbers=(), has_cells=False, without=_NOT_IN_POWER
     ),
-    Analysis(
-        overdispersion_test, "Overdispersion test", _GLOBAL, "classical", without=("null=negative_binomial",)
-    ),
-    Analysis(chi_square_test, "Chi-square test", _GLOBAL, "classical"),
-    Analysis(potthoff_whittinghill_test, "Potthoff-Whittinghill test", _GLOBAL, "classical"),
-    Analysis(moran_test, "Moran's I", _GLOBAL, "classical", own=_SHUFFLED),
-    Analysis(geary_test, "Geary's c", _GLOBAL, "classical", own=_SHUFFLED),
-    Analysis(whittemore_test, "Whittemore's test", _GLOBAL, "classical"),
-    Analysis(tango_test, "Tango's test", _GLOBAL, "classical"),
-    Analysis(
-        one_sided_tango_test, "One-sided Tango test", _GLOBAL, "classical",
-        own=_REPLACEMENTS, without=("direction=both",),
-    ),
-    Analysis(stone_test, "Stone's test around a source", _FOCUSED, "classical"),
-    Analysis(besag_newell, "Besag-Newell test", _FIND, "classical", outlines="circles"),
-    Analysis(openshaw_gam, "Openshaw's GAM", _FIND, "classical", outlines="circles"),
-    Analysis(power_map, "Map of power", _POWER, "power", tests=False, without=_NOT_IN_POWER),
-    Analysis(selection_bias, "Map of selection bias", _POWER, "power", tests=False, without=_NOT_IN_POWER),
-    Analysis(
-        power_study, "Power for given clusters", _POWER, "power",
-        tests=False, has_cells=False, without=_NOT_IN_POWER,
-    ),
-]  # fmt: skip
+]
 
 ANALYSES = {analysis.name: analysis for analysis in _ALL}

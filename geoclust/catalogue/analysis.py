@@ -10,7 +10,7 @@ import geopandas as gpd
 
 from .._messages import Mention, Message, arg
 from .._types import Progress
-from .compound import BUILDERS
+from .compound import BUILDERS, mentioning
 from .option import REQUIRED, Option, Values
 from .options import OPTIONS, SELECTION
 
@@ -22,9 +22,8 @@ class Analysis:
     function: Callable[..., Any]
     title: str
     group: str
-    page: str  # of the manual
     outlines: str = ""  # the result's layer beside `cells`, if it has one
-    tests: bool = True  # the result has a statistic and a p-value
+    numbers: tuple[str, ...] = ("statistic", "pvalue")  # those of the result that a model may use
     has_cells: bool = True
     own: Mapping[str, Option] = field(default_factory=dict)  # options that differ from those in `OPTIONS`
     without: tuple[str, ...] = ()  # options, or choices such as "null=poisson", that do not apply
@@ -76,7 +75,10 @@ class Analysis:
             arguments["progress"] = progress
         result = self.function(**arguments) if gdf is None else self.function(gdf, **arguments)
         selection = _arguments(self._for_select, values)
-        return self.select(result, **selection) if self.select and selection else result
+        if not (self.select and selection):
+            return result
+        with mentioning({option.argument: name for name, option in self._for_select.items()}):
+            return self.select(result, **selection)
 
     @cached_property
     def _for_function(self) -> dict[str, Option]:

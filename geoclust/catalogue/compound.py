@@ -1,6 +1,7 @@
 """Arguments that are objects in Python, and that a front gives as plain options."""
 
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Iterator, Mapping
+from contextlib import contextmanager
 
 import geopandas as gpd
 import pandas as pd
@@ -19,6 +20,19 @@ _SHAPES: dict[str, tuple[Callable[..., Ellipses | Flexible], dict[str, str]]] = 
 }
 
 
+@contextmanager
+def mentioning(options: Mapping[str, str]) -> Iterator[None]:
+    """Have errors name these options for their arguments: the `alpha` of Flexible is not the scan's."""
+
+    def as_option(mention: Mention) -> str:
+        return arg(options.get(mention.name, mention.name), mention.value, python=mention.python)
+
+    try:
+        yield
+    except InputError as error:
+        raise InputError(Message(error.args[0]).spelt(as_option)) from None
+
+
 def windows(gdf: gpd.GeoDataFrame, values: Values) -> Ellipses | Flexible | dict[Hashable, pd.Index] | None:
     """Return the family of windows."""
     shape = values.get("windows", "circles")
@@ -30,14 +44,8 @@ def windows(gdf: gpd.GeoDataFrame, values: Values) -> Ellipses | Flexible | dict
     if shape not in _SHAPES:
         return None
     family, options = _SHAPES[shape]
-
-    def as_option(mention: Mention) -> str:  # the `alpha` of Flexible is not the scan's
-        return arg(options.get(mention.name, mention.name), mention.value, python=mention.python)
-
-    try:
+    with mentioning(options):
         return family(**{argument: values[name] for argument, name in options.items() if name in values})
-    except InputError as error:
-        raise InputError(Message(error.args[0]).spelt(as_option)) from None
 
 
 def scenarios(gdf: gpd.GeoDataFrame, values: Values) -> list[dict[str, object]]:

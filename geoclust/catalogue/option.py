@@ -39,7 +39,7 @@ class Option:
     many: bool = False  # it takes a list
     main: bool = False  # a dialog shows it in plain sight, as it does whatever is required
     argument: str = ""  # the library's name for it, if that differs
-    of: tuple[str, ...] = ()  # of a column: the tables that may hold it, in place of the map
+    of: tuple[str, ...] = ("map",)  # of a column: what may hold it, the map or options that are tables
     only_with: tuple[str, str] | None = None  # another option, and the value without which this one is idle
     default: object = REQUIRED  # an analysis fills this in from its function, unless it is given here
 

@@ -7,7 +7,7 @@ from .option import Option
 
 _METHODS = {
     "kulldorff": "Kulldorff's scan, as in SaTScan",
-    "lass": "LASS: a scan that is fair to town and country",
+    "lass": "LASS: the locally adjusted scan",
     "lalrs": "LALRS: the best local average of the windows",
     "walr": "WALR: the average of all windows",
     "walrs": "WALRS: the best cell's average of its windows",
@@ -183,4 +183,33 @@ _RUN = {
 OPTIONS = _DATA | _POWER | _TEST | _WINDOWS | _BAYES | _RUN
 
 # These go to the result's `select`, after the analysis.
-SELECTION: dict[str, Option] = {}
+SELECTION = {
+    "select": Option(
+        "choice", "Clusters to report", "How they are chosen among the windows; the test stays the same.",
+        {
+            "center": "Each centre's best window, as in SaTScan",
+            "window": "The best of all windows",
+            "gini": "Those of the size with the best Gini coefficient",
+        },
+        argument="by",
+    ),
+    "overlap": Option(
+        "choice", "Overlap of clusters", "What a reported cluster may share with a more likely one.",
+        {
+            "none": "No area in common",
+            "no_centers": "Neither holds the other's centre",
+            "no_centers_in_more_likely": "Its centre is not in the more likely one",
+            "no_centers_in_less_likely": "It does not hold the more likely one's centre",
+            "no_mutual_centers": "They do not hold each other's centres",
+            "any": "Any overlap",
+        },
+    ),
+    "select_max_population": Option(
+        "number", "Largest share of the population to report", "Larger windows still count in the test.",
+        argument="max_population",
+    ),
+    "select_max_radius": Option(
+        "distance", "Largest radius to report", "Wider windows still count in the test.",
+        argument="max_radius",
+    ),
+}  # fmt: skip

@@ -1,220 +1,247 @@
 """One Processing algorithm, for any analysis in the catalogue."""
 
 import html
-from collections.abc import Callable
-from concurrent.futures import CancelledError, ThreadPoolExecutor, wait
+import re
+from collections import Counter
+from collections.abc import Callable, Hashable
+from concurrent.futures import CancelledError
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Self
 
+import geopandas as gpd
 import pandas as pd
 from qgis.core import (
+    QgsCoordinateReferenceSystem,
     QgsFeature,
     QgsFeatureRequest,
-    QgsFields,
     QgsProcessing,
     QgsProcessingAlgorithm,
+    QgsProcessingContext,
     QgsProcessingException,
     QgsProcessingFeatureSource,
-    QgsProcessingLayerPostProcessorInterface,
+    QgsProcessingFeedback,
     QgsProcessingOutputNumber,
     QgsProcessingParameterFeatureSink,
     QgsProcessingParameterFeatureSource,
     QgsProcessingParameterFileDestination,
-    QgsWkbTypes,
 )
+from qgis.PyQt.QtGui import QIcon
 
-from .._checks import InputError, collecting_warnings
-from .._messages import Message
-from ..catalogue import ANALYSES
-from ..io.fields import writable
+from .._checks import InputError
+from .._messages import Message, arg
+from ..catalogue import Analysis, Option, Values
 from ..io.writing import as_json
-from ..maps.themes import theme
-from ..region.output import unused_name
-from . import parameters as arguments
-from .features import Rows, fields_and_values, geometry_of
-from .layers import outlines_of
-from .styles import style_cells, style_outlines
+from ..region.columns import column_named
+from . import outputs, parameters, wording
+from .apart import run_apart
+from .features import Rows
+from .outcome import Layer, Outcome
+from .values import UNCHECKED, Form
 
-
-class _Output(NamedTuple):
-    """A result with nothing of pyproj in it."""
-
-    cells: pd.DataFrame
-    outlines: pd.DataFrame
-    shapes: list[Any]
-    styles: list[Callable[[Any], None]]
-    summary: str
-    record: dict[str, Any]
-    warnings: list[Message]
-
-
-class _Styler(QgsProcessingLayerPostProcessorInterface):
-    waiting: "list[_Styler]" = []  # noqa: RUF012  (QGIS does not keep the Python side alive)
-
-    def __init__(self, style: Callable[[Any], None]) -> None:
-        super().__init__()
-        self._style = style
-        self.waiting.append(self)
-
-    def postProcessLayer(self, layer: Any, context: Any, feedback: Any) -> None:
-        self._style(layer)
+_NAMES = Option(
+    "column",
+    "Names of the areas",
+    "The report and the messages call the areas by these.",
+    main=True,
+    default=None,
+)
+_NUMBERS = {"statistic": "Statistic", "pvalue": "P-value"}
 
 
 class Algorithm(QgsProcessingAlgorithm):
-    """The form, the run and the outputs of one analysis. Its methods are QGIS's interface."""
+    """The form, the run and the outputs of one analysis. Its public methods are QGIS's interface."""
 
-    def __init__(self, analysis: str) -> None:
-        """Take the name of a function of geoclust."""
+    _INPUT = Option("layer", "Areas or points", "A layer with the counts in its fields, in any CRS.")
+    _REPORTS = True
+
+    def __init__(self, analysis: Analysis) -> None:
+        """Take an entry of the catalogue."""
         super().__init__()
         self._analysis = analysis
+        self._options = self._form_options()
+        # Each output's name as a layer of a GeoPackage
+        self._layers = {"OUTPUT": "cells" if analysis.has_cells else "results"}
+        self._layers |= {analysis.outlines.upper(): analysis.outlines} if analysis.outlines else {}
 
-    def createInstance(self) -> "Algorithm":
-        return Algorithm(self._analysis)
+    def createInstance(self) -> Self:
+        return type(self)(self._analysis)
 
     def name(self) -> str:
-        return self._analysis
+        return self._analysis.name
 
     def displayName(self) -> str:
-        return ANALYSES[self._analysis].title
+        return self._analysis.title
 
     def group(self) -> str:
-        return ANALYSES[self._analysis].group
+        return self._analysis.group
 
     def groupId(self) -> str:
         return self.group().lower().replace(" ", "_")
 
+    def icon(self) -> QIcon:
+        return self.provider().icon() if self.provider() else super().icon()
+
+    def tags(self) -> list[str]:
+        return ["disease", "epidemiology", "cluster", "hot spot", *self.name().split("_")]
+
     def shortHelpString(self) -> str:
-        return html.escape(ANALYSES[self._analysis].purpose).replace("\n\n", "\n") + (
-            "\nGive the cases, and either the population or the expected cases. The output layer is the "
-            "input with the answers for each feature. The report says what they mean, and which seed repeats "
-            "the run."
-        )
+        return wording.short_help(self._analysis, self._options)
 
-    def initAlgorithm(self, config: Any = None) -> None:
+    def helpUrl(self) -> str:
+        return wording.help_page(self, self._analysis, self._options)
+
+    def initAlgorithm(self, config: object = None) -> None:
         kinds = QgsProcessing.SourceType
-        self.addParameter(
-            QgsProcessingParameterFeatureSource(
-                "INPUT", "Areas or points", [kinds.TypeVectorPolygon, kinds.TypeVectorPoint]
+        if self._analysis.takes("gdf"):
+            types = [kinds.TypeVectorPolygon, kinds.TypeVectorPoint]
+            self._add(
+                QgsProcessingParameterFeatureSource("INPUT", self._INPUT.label, types), self._INPUT.help
             )
+        for name in self._options:
+            self.addParameter(parameters.define(name, self._options))
+        main = QgsProcessingParameterFeatureSink("OUTPUT", self._layers["OUTPUT"].title())
+        self._add(
+            main, "The areas or points, each with its answers." if self._analysis.has_cells else "A table."
         )
-        for parameter in arguments.definitions(self._analysis):
-            self.addParameter(parameter)
-        self.addParameter(QgsProcessingParameterFeatureSink("OUTPUT", "Cells"))
-        if name := ANALYSES[self._analysis].outlines.title():
-            self.addParameter(
-                QgsProcessingParameterFeatureSink(name.upper(), name, kinds.TypeVectorPolygon, optional=True)
+        if name := self._analysis.outlines:
+            sink = QgsProcessingParameterFeatureSink(
+                name.upper(), name.title(), kinds.TypeVectorPolygon, optional=True
             )
-        self.addParameter(
-            QgsProcessingParameterFileDestination("REPORT", "Report", "HTML files (*.html)", optional=True)
-        )
-        if ANALYSES[self._analysis].tests:
-            self.addOutput(QgsProcessingOutputNumber("STATISTIC", "Statistic"))
-            self.addOutput(QgsProcessingOutputNumber("PVALUE", "P-value"))
+            self._add(sink, "Their outlines and figures. They may share a GeoPackage with the cells.")
+        if self._REPORTS:
+            report = QgsProcessingParameterFileDestination(
+                "REPORT", "Report", "HTML files (*.html)", optional=True
+            )
+            self._add(report, "The findings in words, and the settings with the seed.")
+        for name in self._analysis.numbers:
+            self.addOutput(QgsProcessingOutputNumber(name.upper(), _NUMBERS[name]))
 
-    def processAlgorithm(self, parameters: dict[str, Any], context: Any, feedback: Any) -> dict[str, Any]:
-        source = self.parameterAsSource(parameters, "INPUT", context)
-        if source is None:
-            raise QgsProcessingException(self.invalidSourceError(parameters, "INPUT"))
-        crs, unchecked = source.sourceCrs(), QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks
-        features = list(
-            source.getFeatures(QgsFeatureRequest(), unchecked)
-        )  # geoclust repairs polygons itself
+    def processAlgorithm(
+        self, parameters: dict[str, object], context: QgsProcessingContext, feedback: QgsProcessingFeedback
+    ) -> dict[str, object]:
         try:
-            options, names = arguments.read(self, parameters, context, crs)
-            known = source.fields().names()
-            rows = Rows.of(features, names if set(names) <= set(known) else known, crs)
-            output = _run_apart(self._analysis, rows, options, feedback)
+            return self._run(Form(self, parameters, context), feedback)
         except InputError as error:
-            raise QgsProcessingException(str(error)) from None
+            raise QgsProcessingException(self._said(error.args[0])) from None
+        except MemoryError:
+            message = f"The memory ran out. Set or lower {arg('max_radius')}."
+            raise QgsProcessingException(self._said(message)) from None
         except CancelledError:
             return {}
-        for message in output.warnings:
-            feedback.pushWarning(message)
-        feedback.pushInfo(output.summary)
 
-        results = {key.upper(): output.record[key] for key in ("statistic", "pvalue") if key in output.record}
-        own, values = fields_and_values(output.cells)
-        taken = {name.lower() for name in [*known, *output.cells]}
-        fields = source.fields().toList()
-        for field in fields:
-            if field.name().lower() in output.cells:
-                field.setName(unused_name(field.name(), "_in", taken))
-        cells = ((f.attributes() + row, f.geometry()) for f, row in zip(features, values, strict=True))
-        layers = [("OUTPUT", fields + own, source.wkbType(), cells)]
-        if name := ANALYSES[self._analysis].outlines.title():
-            fields, values = fields_and_values(output.outlines)
-            shapes = zip(values, (geometry_of(shape) for shape in output.shapes), strict=True)
-            layers.append((name.upper(), fields, QgsWkbTypes.Type.MultiPolygon, shapes))  # type: ignore[arg-type]
-        for order, ((key, *layer), style) in enumerate(zip(layers, output.styles, strict=False)):
-            if destination := self._write(parameters, key, context, crs, *layer):
-                results[key] = destination
-                if context.willLoadLayerOnCompletion(destination):
-                    details = context.layerToLoadOnCompletionDetails(destination)
-                    details.setPostProcessor(_Styler(style))
-                    details.layerSortKey = order  # from QGIS 3.32 on, this puts the outlines on top
-        if path := self.parameterAsFileOutput(parameters, "REPORT", context):
-            text = "\n\n".join([output.summary, *output.warnings, as_json(output.record["settings"])])
-            Path(path).write_text(
+    def _form_options(self) -> dict[str, Option]:
+        """Return the analysis's options, with the field for names after the other fields."""
+        options = list(self._analysis.options.items())
+        if self._analysis.takes("gdf"):
+            fields = [n for n, (_, option) in enumerate(options) if option.kind == "column" and option.main]
+            options.insert(max(fields, default=0) + 1, ("names", _NAMES))
+        return dict(options)
+
+    def _add(self, parameter: QgsProcessingParameterFeatureSink, help: str) -> None:
+        parameter.setHelp(help)
+        self.addParameter(parameter)
+
+    def _said(self, message: str) -> str:
+        return wording.in_fields(message, self._analysis, {"input": self._INPUT, **self._options})
+
+    def _run(self, form: Form, feedback: QgsProcessingFeedback) -> dict[str, object]:
+        source = form.source("INPUT") if self._analysis.takes("gdf") else None
+        crs = QgsCoordinateReferenceSystem() if source is None else source.sourceCrs()
+        values = form.values(self._options, crs)
+        inputs = ["INPUT", *(name.upper() for name, value in values.items() if isinstance(value, Rows))]
+        form = outputs.with_separate_outputs(form, self._layers, inputs)
+        report = self.parameterAsFileOutput(form.parameters, "REPORT", form.context) if self._REPORTS else ""
+        features = [] if source is None else list(source.getFeatures(QgsFeatureRequest(), UNCHECKED))
+        rows = None if source is None else Rows.of(features, self._fields_used(source, values), crs)
+
+        def work(progress: Callable[[float], None]) -> Outcome:
+            frames = {name: v.as_frame() if isinstance(v, Rows) else v for name, v in values.items()}
+            gdf = None if rows is None else _named(rows.as_frame(), frames.get("names"))
+            return self._analyse(gdf, frames, progress, report)
+
+        outcome, warnings = run_apart(work, feedback)
+        for message in [*self._analysis.idle(values), *warnings]:
+            feedback.pushWarning(self._said(message))
+        _show(self._said(outcome.summary), feedback)
+        written = self._write(form, outcome, source, features, wording.method_name(self._analysis, values))
+        return {**outcome.numbers, **written, **({"REPORT": report} if report else {})}
+
+    def _fields_used(self, source: QgsProcessingFeatureSource, values: Values) -> list[str]:
+        """Return the input's fields that the options name; all, if a name needs the library's search."""
+        known, named = source.fields().names(), set()
+        for name, value in values.items():
+            option, texts = self._options[name], value if isinstance(value, list) else [value]
+            if option.kind in ("column", "text"):
+                named.update(texts)
+            if option.kind == "column" and option.of == ("map",) and not set(texts) <= set(known):
+                return known
+        return [name for name in known if name in named]
+
+    def _analyse(
+        self, gdf: gpd.GeoDataFrame | None, values: Values, progress: Callable[[float], None], report: str
+    ) -> Outcome:
+        result = self._analysis.run(gdf, values, progress)
+        tables, styles, record = result._layers(), result._styles(), result._record()
+        first = next(iter(tables))
+        if gdf is not None and first == "cells":
+            added = list(tables[first].columns[len(gdf.columns) :])
+            layers = {"OUTPUT": Layer.added(tables[first], added, styles.get(first, ""))}
+        else:
+            layers = {"OUTPUT": Layer.whole(tables[first], styles.get(first, ""))}
+        if name := self._analysis.outlines:
+            layers[name.upper()] = Layer.whole(tables[name], styles.get(name, ""))
+        summary = Message(result.summary()).marked
+        if (seed := record["settings"].get("seed")) is not None:
+            summary += f"\n\nTo repeat this run, give {arg('rng', seed)}."
+        if report:
+            text = "\n\n".join([self._said(summary), as_json(record["settings"])])
+            Path(report).write_text(
                 f'<!DOCTYPE html><meta charset="utf-8"><pre>{html.escape(text)}</pre>', "utf-8"
             )
-            results["REPORT"] = path
-        return results
+        return Outcome(
+            layers, summary, {name.upper(): float(record[name]) for name in self._analysis.numbers}
+        )
 
     def _write(
-        self, parameters: dict[str, Any], key: str, context: Any, crs: Any, fields: Any, kind: Any, rows: Any
-    ) -> str | None:
-        schema = QgsFields()
-        for field in fields:
-            schema.append(field)
-        sink, destination = self.parameterAsSink(parameters, key, context, schema, kind, crs)
-        if sink is None:
-            return None
-        for attributes, geometry in rows:
-            feature = QgsFeature(schema)
-            feature.setAttributes(attributes)
-            feature.setGeometry(geometry)
-            if not sink.addFeature(feature):
-                raise QgsProcessingException(self.writeFeatureError(sink, parameters, key))
-        return destination
+        self,
+        form: Form,
+        outcome: Outcome,
+        source: QgsProcessingFeatureSource | None,
+        features: list[QgsFeature],
+        method: str,
+    ) -> dict[str, str]:
+        written = {}
+        for key, layer in outcome.layers.items():
+            if destination := outputs.write(
+                form, key, outputs.contents_of(layer, source, features), layer.style
+            ):
+                written[key] = destination
+        title = method if source is None else f"{source.sourceName()}: {method}"
+        outlines = written.get(self._analysis.outlines.upper())
+        for key, destination in written.items():
+            name, under = (title, outlines) if key == "OUTPUT" else (f"{title}, {self._layers[key]}", None)
+            outputs.dress_on_loading(form, key, destination, name, outcome.layers[key].style, under)
+        return written
 
 
-def _run_apart(analysis: str, rows: Rows, options: dict[str, Any], feedback: Any) -> _Output:
-    """Run in a thread of Python's own, and pass progress and Cancel across.
-
-    pyproj keeps state for each thread. QGIS reuses its task threads but drops that state between tasks, and
-    pyproj then crashes. So nothing in a task thread may touch a CRS of pyproj's.
-    """
-    done, cancelled = 0.0, False
-
-    def progress(fraction: float) -> None:
-        nonlocal done
-        done = fraction
-        if cancelled:
-            raise CancelledError
-
-    with ThreadPoolExecutor(1) as thread:
-        future = thread.submit(_analyse, analysis, rows, options, progress)
-        while not wait([future], timeout=0.05).done:
-            feedback.setProgress(100 * done)
-            cancelled = feedback.isCanceled()
-    if feedback.isCanceled():
-        raise CancelledError
-    return future.result()
-
-
-def _analyse(
-    analysis: str, rows: Rows, options: dict[str, Any], progress: Callable[[float], None]
-) -> _Output:
-    with collecting_warnings() as warnings:
-        result = ANALYSES[analysis].run(rows.as_frame(), options, progress)
-    shown = theme([(result, None)], tiles=False)
-    field, classes, no_data = shown.panels[0].column, shown.classes, bool((shown.panels[0].codes < 0).any())
-    _, table, meaning, n_clusters = outlines_of(result)
-    outlines = pd.DataFrame({"geometry": []}) if table is None else pd.DataFrame(writable(table))
-    styles = [
-        lambda layer: style_cells(layer, field, classes, no_data),
-        lambda layer: style_outlines(layer, meaning, n_clusters),
+def _named(gdf: gpd.GeoDataFrame, field: Hashable) -> gpd.GeoDataFrame:
+    """Put a field on the index. A name that is missing or repeated gains its feature's id."""
+    if field is None:
+        return gdf
+    names = gdf[column_named(gdf, field, "names")].convert_dtypes()
+    texts = ["" if absent else str(name).strip() for name, absent in zip(names, names.isna(), strict=True)]
+    uses = Counter(texts)
+    labels = [
+        text if text and uses[text] == 1 else f"{text} (feature {id})".lstrip()
+        for id, text in zip(gdf.index, texts, strict=True)
     ]
-    cells = pd.DataFrame({name: result.cells[name].to_numpy() for name in result._own_columns()})
-    shapes = list(outlines.pop("geometry"))
-    return _Output(cells, outlines, shapes, styles, str(result.summary()), result._record(), warnings)
+    return gdf.set_axis(pd.Index(labels))
+
+
+def _show(summary: str, feedback: QgsProcessingFeedback) -> None:
+    """Write to the log, which wraps lines itself and runs spaces together."""
+    for part in summary.split("\n\n"):
+        if "  " in part:  # a table
+            feedback.pushCommandInfo(part.replace(" ", "\N{NO-BREAK SPACE}") + "\n")
+        else:
+            feedback.pushInfo(re.sub(r"(?<=.{80})\n", " ", part) + "\n")

@@ -1,24 +1,25 @@
 """The console's functions: a layer in, and styled layers out."""
 
-from typing import Any
+from collections.abc import Hashable
 
 import geopandas as gpd
 import numpy as np
 import pandas as pd
 import shapely
-from qgis.core import QgsCoordinateReferenceSystem, QgsFeature, QgsProject, QgsVectorLayer
+from qgis.core import QgsCoordinateReferenceSystem, QgsFeature, QgsProject, QgsVectorLayer, QgsWkbTypes
 
 from .._checks import InputError
+from .._types import Geometries
 from ..io.fields import writable
 from ..io.writing import as_json
-from ..maps.themes import theme
 from ..region.output import unused_name
+from ..results import styles
 from ..results.base import WithCells
-from .features import Rows, fields_and_values, geometry_of
-from .styles import style_cells, style_outlines
+from .features import Rows, crs_text, fields_and_values, geometry_of
+from .styles import apply_style
 
 
-def from_layer(layer: Any, *, selected_only: bool = False) -> gpd.GeoDataFrame:
+def from_layer(layer: QgsVectorLayer, *, selected_only: bool = False) -> gpd.GeoDataFrame:
     """Return a vector layer as QGIS shows it: with its filter, joins, virtual fields and unsaved edits.
 
     Parameters
@@ -51,13 +52,13 @@ def from_layer(layer: Any, *, selected_only: bool = False) -> gpd.GeoDataFrame:
 
 
 def add_to_project(
-    result: Any,
-    column: Any = None,
+    result: WithCells,
+    column: Hashable = None,
     *,
     name: str | None = None,
     tiles: bool | None = None,
-    project: Any = None,
-) -> list[Any]:
+    project: QgsProject | None = None,
+) -> list[QgsVectorLayer]:
     """Add a result's cells and outlines to the project, styled as `plot` draws them.
 
     They are temporary layers. To keep them, use "Make Permanent", or the result's `to_file`.
@@ -87,47 +88,39 @@ def add_to_project(
         raise InputError(
             "add_to_project takes one analysis's result. Of a comparison, pick one: results['lass']."
         )
-    shown, name = theme([(result, column)], tiles), name or result._title()
+    shown, name = result._theme(column, tiles), name or result._title()
     (panel,), drawn = shown.panels, shown.groups >= 0
     table, field = writable(result.cells), str(panel.column)
     values = panel.values.reset_index(drop=True).reindex(shown.groups).reset_index(drop=True)
     if field not in table or not values[drawn].equals(table[field][drawn]):  # a rate, or rows that are pooled
         field = field if field not in table else unused_name("shown", "_", {c.lower() for c in table})
         table[field] = values
-    layers = [_memory_layer(name, table, np.append(shown.shapes, [None])[shown.groups], result)]
-    style_cells(layers[0], field, shown.classes, bool((panel.codes < 0).any()))
+    cells = _memory_layer(name, table, np.append(shown.shapes, [None])[shown.groups], result)
+    points = cells.geometryType() == QgsWkbTypes.GeometryType.PointGeometry
+    styled = [(cells, styles.of_cells(shown, field, points))]
 
-    title, outlines, meaning, n_clusters = outlines_of(result)
-    if outlines is not None:
-        layers.append(_memory_layer(title.title(), writable(outlines), outlines.geometry.to_numpy(), result))
-        style_outlines(layers[1], meaning, n_clusters)
-    for layer in layers:
-        (project or QgsProject.instance()).addMapLayer(layer)
-    return layers
-
-
-def outlines_of(result: WithCells) -> tuple[str, Any, str, int | None]:
-    """Return the second layer's name and table, its legend, and how many numbered clusters to draw."""
-    outlined, meaning = result._outlined()
-    name, table = next(
-        ((name, table) for name, table in result._layers().items() if name != "cells"), ("outline", outlined)
-    )
-    return name, table, meaning, len(outlined) if name == "clusters" and outlined is not None else None
+    tables = result._layers() | {"outline": result._outlined()[0]}
+    title = next(title for title in ("clusters", "circles", "outline") if title in tables)
+    if (outlines := tables[title]) is not None:
+        layer = _memory_layer(f"{name}, {title}", writable(outlines), outlines.geometry.to_numpy(), result)
+        styled.append((layer, styles.of_outlines(result, shown)))
+    project = project or QgsProject.instance()
+    for layer, style in styled:
+        apply_style(project.addMapLayer(layer), style, project)
+    return [layer for layer, _ in styled]
 
 
-def _memory_layer(name: str, table: pd.DataFrame, shapes: Any, result: WithCells) -> Any:
+def _memory_layer(name: str, table: pd.DataFrame, shapes: Geometries, result: WithCells) -> QgsVectorLayer:
     polygons = not len(shapes) or (shapely.area(shapes) > 0).any()
     layer = QgsVectorLayer("MultiPolygon" if polygons else "MultiPoint", name, "memory")
-    crs = result.cells.crs
-    code = crs and crs.to_epsg(100)
-    layer.setCrs(
-        QgsCoordinateReferenceSystem(f"EPSG:{code}" if code else f"WKT:{crs.to_wkt()}" if crs else "")
-    )
+    layer.setCrs(QgsCoordinateReferenceSystem(crs_text(result.cells)))
     fields, rows = fields_and_values(pd.DataFrame(table).drop(columns="geometry"))
     layer.dataProvider().addAttributes(fields)
     layer.updateFields()
     # A layer has one kind of geometry. In one of polygons, a point that was left out has none.
-    shapes = np.where(shapely.area(shapes) > 0, shapes, None) if polygons else shapely.centroid(shapes)
+    shapes = (
+        np.where(shapely.area(shapes) > 0, shapes, np.array(None)) if polygons else shapely.centroid(shapes)
+    )
     features = [QgsFeature(layer.fields()) for _ in rows]
     for feature, row, shape in zip(features, rows, shapes, strict=True):
         feature.setAttributes(row)

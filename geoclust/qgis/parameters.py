@@ -1,131 +1,95 @@
-"""An analysis's arguments as Processing parameters, and back."""
+"""An analysis's options as Processing parameters."""
 
-from typing import Any
+import html
+from collections.abc import Mapping
 
-import shapely
 from qgis.core import (
-    QgsFeatureRequest,
     QgsProcessing,
     QgsProcessingParameterBoolean,
     QgsProcessingParameterDefinition,
     QgsProcessingParameterEnum,
     QgsProcessingParameterFeatureSource,
     QgsProcessingParameterField,
+    QgsProcessingParameterFile,
     QgsProcessingParameterNumber,
     QgsProcessingParameterPoint,
     QgsProcessingParameterString,
 )
 
-from .._checks import InputError
-from ..catalogue import ANALYSES, Option
-from .features import Rows
+from ..catalogue import Option
 
-_DEFAULT = "default"
-
-
-def _options(analysis: str) -> dict[str, Option]:
-    return {name: option for name, option in ANALYSES[analysis].options.items() if option.kind != "layer"}
-
-
-def _kind(option: Option) -> str:
-    return option.kind.replace("seed", "whole") + "s" * option.many
+DEFAULT = "default"  # the choice that leaves the matter to the analysis
+# QGIS's own distances are in degrees on a geographic layer, and its whole numbers have nine digits.
+# Text has neither fault.
+_HINTS = {
+    "distance": ", such as 20 km or 3 mi",
+    "duration": ", such as 30 days",
+    "date": ", such as 2024-03-31",
+}
 
 
-def definitions(analysis: str) -> list[Any]:
-    """Return the parameters for an analysis's arguments."""
-    found = []
-    for argument, option in _options(analysis).items():
-        required, default = option.required, option.default
-        parameter = _define(argument.upper(), option, None if required else default, optional=default is None)
-        if not required and not option.main:
-            parameter.setFlags(parameter.flags() | QgsProcessingParameterDefinition.Flag.FlagAdvanced)
-        found.append(parameter)
-    return found
+def define(name: str, options: Mapping[str, Option]) -> QgsProcessingParameterDefinition:
+    """Return the parameter for one of an analysis's options."""
+    option = options[name]
+    parameter = _parameter(name.upper(), option, parent_of(option, options).upper())
+    parameter.setHelp(html.escape(help_of(option), quote=False))
+    if not (option.main or option.required):
+        parameter.setFlags(parameter.flags() | QgsProcessingParameterDefinition.Flag.FlagAdvanced)
+    return parameter
 
 
-def _define(key: str, option: Option, default: Any, optional: bool) -> Any:
-    kind, label = _kind(option), option.label
-    if kind in ("column", "columns"):  # of any type: counts are often held as text
-        return QgsProcessingParameterField(
-            key, label, None, "INPUT", allowMultiple=kind == "columns", optional=optional
-        )
-    if kind == "choice":
-        choices = [_DEFAULT] * optional + list(option.choices)
-        return QgsProcessingParameterEnum(
-            key, label, choices, defaultValue=default or _DEFAULT, usesStaticStrings=True
-        )
-    if kind == "flag":
-        return QgsProcessingParameterBoolean(key, label, default)
-    if kind == "place":
-        return QgsProcessingParameterPoint(key, label)
-    if kind == "places":
-        return QgsProcessingParameterFeatureSource(
-            key, label, [QgsProcessing.SourceType.TypeVectorAnyGeometry], optional=True
-        )
-    if kind in ("whole", "number"):
-        types = QgsProcessingParameterNumber.Type
-        return QgsProcessingParameterNumber(
-            key, label, types.Integer if kind == "whole" else types.Double, default, optional, 0
-        )
-    # QGIS's own distances are in degrees on a geographic layer. Text with a unit works on every layer.
-    hints = {"distance": ", such as 20 km or 3 mi", "distances": ", such as 5 km"}
-    text = ", ".join(map(str, default)) if kind == "numbers" else default
-    return QgsProcessingParameterString(key, label + hints.get(kind, ""), text, optional=optional)
+def parent_of(option: Option, options: Mapping[str, Option]) -> str:
+    """Return the option whose fields a column is chosen from; nothing if there are several."""
+    tables = ["input" if name == "map" else name for name in option.of if name in ("map", *options)]
+    return tables[0] if len(tables) == 1 else ""
 
 
-def read(
-    algorithm: Any, parameters: dict[str, Any], context: Any, crs: Any
-) -> tuple[dict[str, Any], list[str]]:
-    """Return the library's arguments, and the fields that they name."""
-    arguments: dict[str, Any] = {}
-    fields: list[str] = []
-    for argument, option in _options(algorithm.name()).items():
-        where, kind = (parameters, argument.upper(), context), _kind(option)
-        if kind != "places" and not algorithm.parameterAsString(*where) and not parameters.get(where[1]):
-            continue
-        value: Any
-        if kind in ("column", "columns"):
-            names = (
-                algorithm.parameterAsFields(*where)
-                if kind == "columns"
-                else [algorithm.parameterAsString(*where)]
+def help_of(option: Option) -> str:
+    """Return an option's line of help, with how to type several values."""
+    typed = option.many and option.kind not in ("column", "choice", "place")
+    return option.help + " Put semicolons between them." * typed
+
+
+def _parameter(key: str, option: Option, parent: str) -> QgsProcessingParameterDefinition:
+    label, optional = option.label, option.default is None
+    default = None if option.required else option.default
+    sources, numbers = QgsProcessing.SourceType, QgsProcessingParameterNumber.Type
+    match option.kind:
+        case "column" if parent:
+            # Of any type, as counts are often held as text
+            field = QgsProcessingParameterField(
+                key, label, None, parent, allowMultiple=option.many, optional=optional
             )
-            value, fields = names if kind == "columns" else names[0], fields + names
-        elif kind == "place":
-            point = algorithm.parameterAsPoint(*where, crs)
-            value = shapely.Point(point.x(), point.y())
-        elif kind == "places":
-            source, request = (
-                algorithm.parameterAsSource(*where),
-                QgsFeatureRequest().setDestinationCrs(crs, context.transformContext()),
-            )
-            value = (
-                None
-                if source is None
-                else list(shapely.from_wkb(Rows.of(source.getFeatures(request), [], crs).shapes))
-            )
-        elif kind in ("whole", "number", "flag"):
-            reader = {"whole": algorithm.parameterAsInt, "number": algorithm.parameterAsDouble}.get(
-                kind, algorithm.parameterAsBool
-            )
-            value = reader(*where)
-        else:
-            value = _from_text(algorithm.parameterAsString(*where).strip(), option)
-        if value not in (None, _DEFAULT, "", []):
-            arguments[argument] = value
-    if arguments.get("prior", "area") not in ("area", "uniform"):
-        fields.append(arguments["prior"])
-    return arguments, list(dict.fromkeys(fields))
+            if option.required and not option.many:
+                # QGIS would choose the first field, mostly the id. This chooses one of that name, or none.
+                field.setGuiDefaultValueOverride(key.lower())
+            return field
+        case "choice":
+            return _choice(key, option)
+        case "flag":
+            return QgsProcessingParameterBoolean(key, label, default)
+        case "whole" | "number" if not option.many:
+            number = numbers.Integer if option.kind == "whole" else numbers.Double
+            return QgsProcessingParameterNumber(key, label, number, default, optional, 0)
+        case "place" if not option.many:
+            return QgsProcessingParameterPoint(key, label, optional=optional)
+        case "place" | "layer" | "table":
+            source = sources.TypeVector if option.kind == "table" else sources.TypeVectorAnyGeometry
+            return QgsProcessingParameterFeatureSource(key, label, [source], optional=optional)
+        case "file":
+            return QgsProcessingParameterFile(key, label, optional=optional)
+    text = "; ".join(map(str, default)) if isinstance(default, tuple) else default
+    hint = _HINTS.get(option.kind, ": the field's name" * (option.kind == "column"))
+    return QgsProcessingParameterString(key, label + hint, text, optional=optional)
 
 
-def _from_text(text: str, option: Option) -> Any:
-    if option.kind == "choice" and text not in (_DEFAULT, *option.choices):
-        raise InputError(f"{option.label} must be one of {', '.join(option.choices)}; got {text!r}.")
-    if _kind(option) == "numbers":
-        try:
-            return [float(part) for part in text.split(",")]
-        except ValueError:
-            raise InputError(
-                f"{option.label} must be numbers with commas between them; got {text!r}."
-            ) from None
-    return [part.strip() for part in text.split(";")] if option.many else text
+def _choice(key: str, option: Option) -> QgsProcessingParameterEnum:
+    choices, default = dict(option.choices), None if option.required else option.default
+    if option.default is None and not option.many:
+        choices, default = {DEFAULT: "The usual one for this analysis", **choices}, DEFAULT
+    parameter = QgsProcessingParameterEnum(
+        key, option.label, list(choices), option.many, default, option.many and default is None, True
+    )
+    widget = {"class": f"{__package__}.widgets.Choice", "labels": list(choices.values())}
+    parameter.setMetadata({"widget_wrapper": widget})
+    return parameter

@@ -2,19 +2,30 @@
 
 import os
 from contextlib import suppress
+from pathlib import Path
 
 from qgis.core import QgsProcessingProvider
+from qgis.PyQt.QtGui import QIcon
 
 from .._version import __version__
 from ..catalogue import ANALYSES
 from ..kernels import backend
 from .algorithm import Algorithm
+from .standardise import STANDARDISE, Standardise
 
 COMPILED = "GEOCLUST_COMPILED"
 
 
 class Provider(QgsProcessingProvider):
     """geoclust's part of the toolbox. Its methods are QGIS's interface."""
+
+    def __init__(self, icon: Path | None = None) -> None:
+        """Take the plugin's picture."""
+        super().__init__()
+        self._icon = icon
+
+    def icon(self) -> QIcon:
+        return QIcon(str(self._icon)) if self._icon else super().icon()
 
     def id(self) -> str:
         return "geoclust"
@@ -46,6 +57,6 @@ class Provider(QgsProcessingProvider):
             ProcessingConfig.removeSetting(COMPILED)
 
     def loadAlgorithms(self) -> None:
-        for name, analysis in ANALYSES.items():
-            if analysis.group != "Power" and name != "compare_scans":
-                self.addAlgorithm(Algorithm(name))
+        for analysis in ANALYSES.values():
+            self.addAlgorithm(Algorithm(analysis))
+        self.addAlgorithm(Standardise(STANDARDISE))

@@ -1,84 +1,69 @@
-"""A headless QGIS that loads the plugin from its profile, and runs the jobs in a JSON file.
+"""Run by ``qgis --code``, in the real desktop. It does what the variable JOB says, and then quits QGIS.
 
-It runs in a process of its own, away from the checkout, so that geoclust comes from the plugin alone.
+- ``install ZIP``: install the plugin as the plugin manager does, and write its advice to ~/advice.
+- ``advise``: write the advice of the plugin that is installed.
+- ``compile``: switch on the compiled path, as in the options dialog.
+- ``test ARGUMENTS``: run pytest on the tests in ~/desktop.
+
+~/status gets the outcome, since QGIS has its own exit status.
 """
 
-import importlib.util
-import json
+import faulthandler
 import os
+import shlex
 import sys
-import time
+import traceback
 from pathlib import Path
 
-from qgis import core, utils
-
-assert importlib.util.find_spec("geoclust") is None
-jobs = json.loads(Path(sys.argv[1]).read_text())
-for name in jobs.get("hide", []):
-    sys.modules[name] = None
-app = core.QgsApplication([], True)
-app.initQgis()
-plugins = str(Path(os.environ["PROFILE"], "python", "plugins"))
-sys.path += [plugins, str(Path(app.pkgDataPath(), "python", "plugins"))]
-
-import processing  # noqa: E402
-from processing.core.Processing import Processing  # noqa: E402
-
-Processing.initialize()
-core.QgsSettings().setValue("Processing/Configuration/GEOCLUST_COMPILED", jobs.get("compiled", False))
-utils.plugin_paths = [plugins]
-utils.updateAvailablePlugins()
-assert utils.loadPlugin("geoclust_qgis")
-assert utils.startProcessingPlugin("geoclust_qgis")
-registry = app.processingRegistry()
+from qgis.core import QgsApplication, QgsProject, QgsSettings
+from qgis.PyQt.QtCore import QTimer
+from qgis.utils import iface
 
 
-def in_background(name, parameters, cancel=False):
-    """Run as the toolbox does: in one of QGIS's task threads, loading and styling the outputs afterwards."""
-    context, feedback, outcome = core.QgsProcessingContext(), core.QgsProcessingFeedback(), {}
-    context.setProject(core.QgsProject.instance())
-    algorithm = registry.algorithmById(name)
-    for output in algorithm.destinationParameterDefinitions():
-        if output.type() == "sink" and output.name() in parameters:
-            parameters[output.name()] = core.QgsProcessingOutputLayerDefinition(
-                parameters[output.name()], context.project()
-            )
-    task = core.QgsProcessingAlgRunnerTask(algorithm, parameters, context, feedback)
-    task.executed.connect(lambda ok, results: outcome.update(ok=ok, results=results))
-    app.taskManager().addTask(task)
-    while not outcome:
-        app.processEvents()
-        time.sleep(0.01)
-        if cancel and feedback.progress() > 0:
-            task.cancel()
-    renderers = {}
-    for destination, details in context.layersToLoadOnCompletion().items() if outcome["ok"] else []:
-        layer = core.QgsProcessingUtils.mapLayerFromString(destination, context)
-        details.postProcessor().postProcessLayer(layer, context, feedback)
-        renderers[details.outputName] = layer.renderer().type()
-    return outcome | {"renderers": renderers, "log": feedback.textLog(), "progress": feedback.progress()}
+def do(job, *arguments):
+    if job == "test":
+        sys.path.append(str(Path.home() / "tools"))  # last, so that it lends geoclust nothing
+        import pytest
+
+        return int(pytest.main(["desktop", "-q", "-ra", "--tb=short", "--capture=sys", *arguments]))
+    if job == "compile":
+        QgsSettings().setValue("Processing/Configuration/GEOCLUST_COMPILED", True)
+        return 0
+    if job == "install":
+        import pyplugin_installer
+
+        pyplugin_installer.instance().installFromZipFile(str(Path(*arguments).resolve()))
+    import processing
+
+    try:
+        processing.run("geoclust:install", {})
+    except Exception as error:
+        assert QgsApplication.processingRegistry().algorithmById("geoclust:install"), "there is no advice"
+        Path("advice").write_text(str(error))
+    if pictures := os.environ.get("GEOCLUST_SCREENSHOTS"):
+        iface.mainWindow().grab().save(f"{pictures}/{job}.png")
+    return 0
 
 
-def in_a_model(parameters):
-    model, child = (
-        core.QgsProcessingModelAlgorithm("model"),
-        core.QgsProcessingModelChildAlgorithm("geoclust:scan"),
-    )
-    child.setChildId("scan")
-    for key, value in parameters.items():
-        child.addParameterSources(key, [core.QgsProcessingModelChildParameterSource.fromStaticValue(value)])
-    model.addChildAlgorithm(child)
-    return processing.run(model, {})["CHILD_RESULTS"]["scan"]["PVALUE"]
+def main():
+    faulthandler.enable(sys.__stderr__)
+    os.chdir(Path.home())
+    try:
+        Path("status").write_text(str(do(*shlex.split(os.environ["JOB"]))))
+    except BaseException:
+        traceback.print_exc(file=sys.__stderr__)
+    QgsProject.instance().clear()
+    leave()
 
 
-answers = {
-    "runs": [in_background(**job) for job in jobs.get("runs", [])],
-    "model": "model" in jobs and in_a_model(jobs["model"]),
-    "help": {a.name(): a.shortHelpString() for a in registry.providerById("geoclust").algorithms()},
-    "source": getattr(sys.modules.get("geoclust"), "__file__", None),
-    "numba": "numba" in sys.modules,
-}
-assert utils.unloadPlugin("geoclust_qgis")
-assert registry.providerById("geoclust") is None
-Path(sys.argv[1]).write_text(json.dumps(answers))
-os._exit(0)  # QGIS's own teardown is unreliable without a window
+def leave():
+    """QGIS would ask what to do about its own tasks, such as fetching a font."""
+    tasks = QgsApplication.taskManager()
+    if tasks.countActiveTasks():
+        tasks.cancelAll()
+        QTimer.singleShot(100, leave)
+    else:
+        iface.actionExit().trigger()
+
+
+QTimer.singleShot(0, main)

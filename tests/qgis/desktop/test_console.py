@@ -1,28 +1,17 @@
 """`from_layer` and `add_to_project`, in a real QGIS."""
 
 import datetime
-import os
+import sys
 
+import geopandas as gpd
 import numpy as np
 import pandas as pd
 import pytest
-from maps_for_tests import random_map
+from qgis import core
+from qgis.PyQt.QtCore import QDate, QSize
 
 import geoclust as gc
-from geoclust.maps.classes import NO_DATA
-from geoclust.maps.themes import theme
-
-core = pytest.importorskip("qgis.core", reason="QGIS is not installed")
-pytestmark = pytest.mark.xdist_group("qgis")
-
-
-@pytest.fixture(scope="module", autouse=True)
-def app():
-    os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
-    app = core.QgsApplication([], True)
-    app.initQgis()
-    yield app
-    core.QgsProject.instance().clear()
+from geoclust.maps.looks import HIGH, NO_DATA
 
 
 def memory_layer(definition, rows):
@@ -36,8 +25,6 @@ def memory_layer(definition, rows):
 
 
 def test_a_layer_as_qgis_shows_it():
-    from qgis.PyQt.QtCore import QDate
-
     rows = [(f"PointZM ({i} 0 5 6)", f"0{i}", i, QDate(2020, 1, 1 + i)) for i in range(4)] + [
         ("", "04", None, None)
     ]
@@ -85,8 +72,6 @@ def test_curves_and_a_custom_crs():
 
 
 def render(layers):
-    from qgis.PyQt.QtCore import QSize
-
     settings = core.QgsMapSettings()
     settings.setLayers(layers[::-1])
     settings.setDestinationCrs(layers[0].crs())
@@ -115,12 +100,12 @@ def test_three_lines_draw_the_colours_of_plot(column, tmp_path):
 
     assert all(core.QgsProject.instance().mapLayer(layer.id()) for layer in layers)
     assert (cells.featureCount(), clusters.featureCount(), cells.crs().authid()) == (100, 10, "EPSG:4267")
-    shown, colour_at = theme([(result, column)]), render([cells])
+    shown, colour_at = result._theme(column), render([cells])
     colours = np.array([*shown.classes.colours, NO_DATA])[shown.panels[0].codes]
     assert [colour_at(shape.representative_point()) for shape in shown.shapes] == colours.tolist()
     colour_at = render(layers)
-    assert colour_at(result.clusters.boundary[1].interpolate(0.1, normalized=True)) == "#000000"
-    assert colour_at(result.clusters.boundary[10].interpolate(0.1, normalized=True)) != "#000000"
+    assert colour_at(result.clusters.boundary[1].interpolate(0.1, normalized=True)) == HIGH.line
+    assert colour_at(result.clusters.boundary[10].interpolate(0.1, normalized=True)) != HIGH.line
 
 
 @pytest.mark.parametrize(
@@ -128,9 +113,25 @@ def test_three_lines_draw_the_colours_of_plot(column, tmp_path):
     [("scan", {}, 2), ("empirical_bayes", {}, 1), ("openshaw_gam", {"radius": 2}, 2)],
 )
 def test_points_become_tiles(name, options, n_layers):
-    gdf = random_map(1, 20, "repeats")
+    rng = np.random.default_rng(1)
+    points = gpd.points_from_xy(*rng.uniform(0, 10, (15, 2))[np.arange(20) % 15].T)  # five of them twice
+    gdf = gpd.GeoDataFrame({"cases": rng.poisson(5, 20), "population": 100}, geometry=points)
     layers = gc.qgis.add_to_project(getattr(gc, name)(gdf, "cases", population="population", **options))
     back = gc.qgis.from_layer(layers[0])
     assert (len(layers), back.crs) == (n_layers, None)
     assert back["cases"].tolist() == gdf["cases"].tolist()
     np.testing.assert_allclose(back.area, gc.voronoi(gdf).area)
+
+
+def test_without_libpysal_numba_and_tqdm(monkeypatch):
+    for name in ("libpysal", "numba", "tqdm"):
+        monkeypatch.setitem(sys.modules, name, None)
+    counties = gc.datasets.north_carolina()
+    monkeypatch.setattr(sys, "stdout", None)  # as on Windows
+    assert gc.moran_test(counties, "cases", population="population", progress=True).pvalue < 0.05
+    assert (
+        gc.scan(counties, "cases", population="population", windows=gc.Flexible(4), progress=True).pvalue
+        < 0.05
+    )
+    with pytest.raises((gc.InputError, ImportError), match="pip install libpysal"):
+        gc.contiguity(counties)

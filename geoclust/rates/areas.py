@@ -21,6 +21,7 @@ from ..region.columns import column_named
 from .counts import MISSING, read_cases, read_people
 from .long_tables import SECOND_TABLE, Rows, standardise, unpeopled_as_zero, warn_of_lost_people
 from .standardisation import Rates
+from .strata import spellings
 
 
 def by_area(
@@ -120,7 +121,7 @@ def by_area(
         column = population_column or _people_column(second, [key, *layers])
         people = read_people(people_rows.table, column, missing)
         rows.check([counts], [cases])
-        people_rows.check([people], [column])
+        people_rows.check([people], [column], vouched=spellings(rows.strata))
     elif population is not None and (_has(table, population) or not _has(areas, population)):
         column = column_named(table, population, "population")
         people_rows, people = (
@@ -128,7 +129,7 @@ def by_area(
             read_people(unpeopled_as_zero(rows, counts, column), column, missing),
         )
         rows.check([counts, people], [cases, column])
-        warn_of_lost_people(rows, people, known, missing)
+        warn_of_lost_people(rows, people, [cases, column], known, missing)
     else:
         if layers or rates is not None:
             raise InputError(

@@ -1,6 +1,6 @@
 """Add up the rows of a long table by area, and standardise them."""
 
-from collections.abc import Hashable
+from collections.abc import Collection, Hashable
 from dataclasses import dataclass
 
 import numpy as np
@@ -52,14 +52,39 @@ class Rows:
         present = np.bincount(self.area, minlength=self.n_areas) > 0
         return np.where(present, np.bincount(self.area, values, self.n_areas), empty)
 
-    def check(self, counts: list[Floats], counted: list[Hashable]) -> None:
-        """Refuse totals, also in a column that is not among the strata: its rows are added up too."""
+    def other_columns(self, counted: list[Hashable]) -> pd.DataFrame:
+        """Return the columns that may tell an area's rows apart."""
         skipped = set(map(folded, counted))
-        columns = [
-            folded(label) not in skipped and values.dtype.name != "geometry"
-            for label, values in self.table.items()
-        ]
-        refuse_totals(self.table.loc[:, columns], self.area, counts)
+        wanted = [folded(label) not in skipped and _is_plain(v) for label, v in self.table.items()]
+        return self.table.loc[:, wanted].infer_objects()
+
+    def check(self, counts: list[Floats], counted: list[Hashable], vouched: Collection[str] = ()) -> None:
+        """Refuse totals, also in a column that is not among the strata: its rows are added up too."""
+        refuse_totals(self.other_columns(counted), self.area, counts, vouched)
+
+    def every_stratum(self, counted: list[Hashable]) -> pd.DataFrame:
+        """Return the strata, with any that the table has and the user did not name, such as sex."""
+        keys = self.strata
+        group = pd.factorize(self.area * len(self.area) + _numbered(keys))[0]
+        for label, values in self.other_columns(counted).items():
+            codes, levels = pd.factorize(values)
+            if values.dtype.kind == "f" or len(levels) > 100 or codes.min() < 0:
+                continue
+            recurs = pd.Series(self.area).groupby(codes).nunique().min() > 1  # unlike the tracts of a county
+            finer = pd.factorize(group * len(levels) + codes)[0]
+            if recurs and finer.max() > group.max():
+                keys, group = keys.assign(**{str(label): values.array}), finer
+        return keys if group.max() + 1 == len(group) else self.strata
+
+
+def _is_plain(values: pd.Series) -> bool:
+    if values.dtype == object:
+        return all(map(pd.api.types.is_hashable, values))
+    return values.dtype.name != "geometry"
+
+
+def _numbered(strata: pd.DataFrame) -> Ints:
+    return number_groups(strata)[0] if strata.shape[1] else np.zeros(len(strata), int)
 
 
 def unpeopled_as_zero(rows: Rows, counts: Floats, population: Hashable) -> pd.DataFrame:
@@ -72,16 +97,18 @@ def unpeopled_as_zero(rows: Rows, counts: Floats, population: Hashable) -> pd.Da
     return rows.table.assign(**{str(column.given.name): column.given.astype(object).mask(void, 0)})
 
 
-def warn_of_lost_people(rows: Rows, people: Floats, known: pd.Series, missing: Missing) -> None:
+def warn_of_lost_people(
+    rows: Rows, people: Floats, counted: list[Hashable], known: pd.Series, missing: Missing
+) -> None:
     """Warn where the table's own people may add up to too few, or to too many."""
     remedy = f"Give the people as a second table, with {SECOND_TABLE}, or export the rows with no cases too."
-    stratum = np.zeros(len(people), int)
-    if rows.strata.shape[1]:
-        stratum, labels = number_groups(rows.strata)
-        warn_of_gaps(rows.area, stratum, known.tolist(), labels.tolist(), remedy)
+    if (strata := rows.every_stratum(counted)).shape[1]:
+        codes, labels = number_groups(strata)
+        warn_of_gaps(rows.area, codes, known.tolist(), labels.tolist(), remedy)
     if missing == "zero" and (bare := np.isnan(rows.add_up(np.zeros(len(people))))).any():
         warn(f"The areas {some(known[bare])} have no row, and so no population. {remedy}")
     # A list of cases often repeats its area's whole population on each row.
+    stratum = _numbered(rows.strata)
     groups = pd.Series(people).groupby([rows.area, stratum]).agg(["size", "nunique"])
     by_area = pd.Series(people).groupby(rows.area).agg(["nunique", "first"])
     repeats = groups["size"].nunique() > 1 and groups["nunique"].max() == 1

@@ -12,7 +12,7 @@ from .._types import Bools, Column, Floats, Ints, Missing
 from ..region.columns import reject_rows, select
 from ..region.identifiers import match
 from .counts import MISSING, read_cases, read_people
-from .strata import refuse_totals, warn_of_gaps
+from .strata import refuse_totals, spellings, warn_of_gaps
 
 Columns: TypeAlias = Column | Sequence[Column]
 Rates: TypeAlias = float | Sequence[float] | Mapping[Hashable, float] | pd.Series
@@ -109,7 +109,10 @@ def expected_counts(
         return pd.Series(expected, gdf.index, name="expected")
     area, areas = number_groups(read_keys(gdf, by, "by", required=True))
     if strata is not None:
-        refuse_totals(layers, area, [people[:, 0]] if rates is not None else [counts[:, 0], people[:, 0]])
+        if rates is None:
+            refuse_totals(layers, area, [counts[:, 0], people[:, 0]])
+        else:
+            refuse_totals(layers, area, [people[:, 0]], vouched=spellings(layers))
         remedy = "Add the rows, with their people and 0 cases; or with 0 people, if nobody lives there."
         whole = ~np.isnan(np.bincount(area, expected))[area]
         warn_of_gaps(area[whole], codes[whole], areas.tolist(), labels, remedy)
@@ -159,6 +162,7 @@ def read_keys(table: pd.DataFrame, given: Columns, argument: str, required: bool
 
 def number_groups(keys: pd.DataFrame) -> tuple[Ints, pd.Index]:
     """Return each row's group, or -1 if a key is missing, and the groups' labels."""
+    keys = keys.infer_objects()
     known = keys.notna().all(axis=1).to_numpy()
     index = pd.MultiIndex.from_frame(keys) if keys.shape[1] > 1 else pd.Index(keys.iloc[:, 0])
     codes = np.full(len(keys), -1)
@@ -206,9 +210,9 @@ def _find_strata(labels: list[Hashable], keys: list[Hashable]) -> list[int]:
 
 def spell_alike(values: pd.Series, known: pd.Series) -> pd.Series:
     """Give the values the spelling of the `known` ones that they match as identifiers do."""
-    spellings, (codes, distinct) = known.drop_duplicates().astype(object), pd.factorize(values)
+    names, (codes, distinct) = known.drop_duplicates().astype(object), pd.factorize(values.infer_objects())
     found = match(
-        pd.Series(distinct), spellings, f"Column {known.name!r}" if known.name else "The list of strata"
+        pd.Series(distinct), names, f"Column {known.name!r}" if known.name else "The list of strata"
     )
-    respelt = [spellings.iloc[at] if at >= 0 else own for at, own in zip(found, distinct, strict=True)]
+    respelt = [names.iloc[at] if at >= 0 else own for at, own in zip(found, distinct, strict=True)]
     return pd.Series(np.array([*respelt, None], dtype=object)[codes], values.index, object)

@@ -1,7 +1,7 @@
 """Check the strata of a long table: no person may be counted twice, and none left out unseen."""
 
 import re
-from collections.abc import Hashable
+from collections.abc import Collection, Hashable
 from itertools import permutations
 
 import numpy as np
@@ -19,10 +19,13 @@ _EVERYONE = re.compile(
 _BAND = re.compile(r"(\D*)(\d+)\s*(?:(?:-|–|to|a)\s*(\d+)|\+)(\D*)")
 
 
-def refuse_totals(columns: pd.DataFrame, areas: Ints, counts: list[Floats]) -> None:
+def refuse_totals(
+    columns: pd.DataFrame, areas: Ints, counts: list[Floats], vouched: Collection[str] = ()
+) -> None:
     """Raise an error if a value of any of these columns stands for the sum of others.
 
-    `areas` numbers each row's area, and `counts` are the columns that will be added up.
+    `areas` numbers each row's area, and `counts` are the columns that will be added up. The `vouched` values
+    have been tested on better evidence: a real stratum can hold exactly half of the people.
     """
     for label, values in columns.items():
         codes, levels = pd.factorize(values)
@@ -32,13 +35,19 @@ def refuse_totals(columns: pd.DataFrame, areas: Ints, counts: list[Floats]) -> N
         cells = pd.DataFrame({"area": areas, "level": codes})[codes >= 0].drop_duplicates()
         shared = cells[cells["area"].duplicated(keep=False)]
         texts = {level: str(levels[level]).strip() for level in shared["level"].unique()}
-        total = _by_label(texts) if texts else None
+        total = _by_label(texts, codes, areas, counts[-1])
         if total is None and len(texts) > 2:
             total = _by_sums(codes, areas, counts)
+            total = None if total is None or str(levels[total]).casefold() in vouched else total
         if total is not None:
             _refuse(label, f"{levels.tolist()[total]!r}, a total of its other values")
         if nested := _nested_bands(texts, shared):
             _refuse(label, f"{texts[nested[0]]!r}, a total that includes {texts[nested[1]]!r}")
+
+
+def spellings(strata: pd.DataFrame) -> set[str]:
+    """Return the strata's values, as `refuse_totals` takes them for `vouched`."""
+    return {str(value).casefold() for _, values in strata.items() for value in values.unique()}
 
 
 def _refuse(label: Hashable, problem: str) -> None:
@@ -47,12 +56,18 @@ def _refuse(label: Hashable, problem: str) -> None:
     )
 
 
-def _by_label(texts: dict[int, str]) -> int | None:
+def _by_label(texts: dict[int, str], codes: Ints, areas: Ints, sizes: Floats) -> int | None:
+    """Find "Total"; or "All ages", "Both" and the like, if no other value's count exceeds theirs."""
     sexes = set(texts.values()) <= {"M", "F", "T", "UNK"}
     for level, text in texts.items():
-        named = TOTAL.fullmatch(text) or _EVERYONE.fullmatch(text) or (sexes and text == "T")
-        if named and text != "ALL":  # that is a leukaemia, unless the sums say otherwise
+        if text != "ALL" and TOTAL.fullmatch(text):  # ALL is a leukaemia, unless the sums say otherwise
             return level
+        if _EVERYONE.fullmatch(text) or (sexes and text == "T"):
+            beside = np.isin(areas, areas[codes == level]) & (codes >= 0)
+            sums = np.bincount(codes[beside], np.nan_to_num(sizes[beside]))
+            widespread = 2 * len(set(areas[beside])) > len(set(areas))  # unlike a ward called All Saints
+            if (widespread and sums[level] == sums.max()) or np.isclose(2 * sums[level], sums.sum()):
+                return level
     return None
 
 

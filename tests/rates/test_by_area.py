@@ -146,3 +146,18 @@ def test_expected_counts_by_area():
         expected(LONG.drop(index=2))
     with pytest.raises(gc.InputError, match="a total"):
         expected(LONG.assign(age=["young", "Total"] * 3))
+
+
+def test_a_stratum_of_half_the_people_and_a_ward_called_all_saints():
+    table = pd.DataFrame(
+        {"id": np.repeat(list("abc"), 3), "age": [1, 2, 3] * 3, "n": [1, 2, 9, 0, 4, 1, 3, 3, 3]}
+    )
+    people = table.drop(columns="n").assign(people=np.outer([100, 200, 700], [5, 3, 2]).ravel())
+    assert by_area(table, population=people)["population"].tolist() == [1000, 2000, 7000]
+    wards = LONG.drop(columns="age").assign(ward=["All Saints", *"vwxyz"])
+    assert by_area(wards, strata=None)["cases"].tolist() == [4, 7, 1]
+
+
+def test_a_gap_in_strata_that_were_not_named():
+    with pytest.warns(UserWarning, match="'b' has no row for the stratum 'young'"):
+        by_area(LONG.drop(index=2), strata=None)

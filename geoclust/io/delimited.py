@@ -3,6 +3,7 @@
 import io
 import re
 from collections.abc import Iterable
+from itertools import zip_longest
 
 import numpy as np
 import pandas as pd
@@ -10,7 +11,8 @@ import pandas as pd
 from .._checks import InputError, warn
 from .._messages import arg
 from . import numbers
-from .layout import SAMPLE, Layout, check_skip_rows, find_layout
+from .headers import SAMPLE
+from .layout import Layout, check_skip_rows, find_layout
 from .limits import MAX_CELLS, MAX_COLUMNS, MAX_LINES
 from .options import TableOptions
 from .records import Records, find_separator
@@ -42,16 +44,42 @@ def read_delimited(data: bytes, options: TableOptions, name: str) -> pd.DataFram
             f"{name} has {layout.stop - layout.start:,} rows, and a few of them have {width:,} columns. The "
             f"limit is {MAX_CELLS:,} cells. Remove the surplus separators."
         )
-    # pandas may read plain numbers itself where "1.234" cannot mean 1234. The rest stay text, for `numbers`.
-    body, as_text = records.between(layout.start, layout.stop), _text_columns(records, layout, options)
-    plain = options.decimal == "." or (options.decimal is None and sep in ", ")
-    if not plain:
-        as_text |= records.columns_with_marks(layout.start, layout.stop)
-    cells = _parse(body, records.sep, width, as_text)
-    if plain and not options.decimal and any(numbers.shows_decimal_commas(cells[j]) for j in cells):
-        cells = _parse(body, records.sep, width, range(width))
+    cells, witnesses = _read_cells(records, layout, width, options, sep)
     _check_widths(records, layout, cells, sep, name)
-    return finish(cells, layout.names, options, sep, name)
+    return finish(cells, layout.names, options, sep, name, witnesses)
+
+
+def _read_cells(
+    records: Records, layout: Layout, width: int, options: TableOptions, sep: str
+) -> tuple[pd.DataFrame, list[numbers.Text]]:
+    """Let pandas read the numbers whose decimal mark is beyond doubt, and leave the rest as text.
+
+    The first values of the columns that it read with decimals are returned too, as evidence about the others.
+    """
+    body, rows = records.between(layout.start, layout.stop), range(layout.start, layout.stop)
+    first = zip_longest(*map(records.row, rows[:SAMPLE]))
+    samples = [
+        numbers.Text(label, pd.Series(values, dtype=object))
+        for label, values in zip(layout.names, first, strict=False)
+    ]
+    keys = options.keys_among(layout.names)
+    # A number would lose an identifier's zeros, or its last digits.
+    as_text = {j for j, sample in enumerate(samples) if sample.label in keys or sample.is_identifier}
+    as_text |= records.columns_with_leading_zeros(layout.start, layout.stop)
+    shown = [mark for sample in samples if sample.is_numeric for mark in sample.shows]
+    mark = options.decimal or max(".,", key=shown.count)
+    cells = _parse(body, records.sep, width, as_text, mark)
+    floats = {j for j, dtype in enumerate(cells.dtypes) if dtype.kind == "f"}
+    sure = {j for j in floats if j < len(samples) and samples[j].shows == {mark}}
+    if options.decimal or (
+        mark == "." and sep in ", " and not any(numbers.shows_decimal_commas(cells[j]) for j in cells)
+    ):
+        return cells, [samples[j] for j in sure]
+    if floats - sure and (
+        doubtful := sorted((floats - sure) & records.columns_with_marks(rows.start, rows.stop))
+    ):
+        cells[doubtful] = _parse(body, records.sep, width, as_text.union(doubtful), mark)[doubtful]
+    return cells, [samples[j] for j in sure]
 
 
 def _without_empty_end(text: str, sep: str) -> str:
@@ -62,20 +90,12 @@ def _without_empty_end(text: str, sep: str) -> str:
     return text if end < 0 else text[: end + 1]
 
 
-def _text_columns(records: Records, layout: Layout, options: TableOptions) -> set[int]:
-    """Return the columns of identifiers, whose zeros and digits a number would lose."""
-    keys = options.keys_among(layout.names)
-    columns = {j for j, label in enumerate(layout.names) if label in keys}
-    for i in range(layout.start, min(layout.stop, layout.start + SAMPLE)):
-        columns |= {j for j, cell in enumerate(records.row(i)) if numbers.LIKE_AN_IDENTIFIER.match(cell)}
-    return columns | records.columns_with_leading_zeros(layout.start, layout.stop)
-
-
-def _parse(body: bytes, sep: str, width: int, as_text: Iterable[int]) -> pd.DataFrame:
+def _parse(body: bytes, sep: str, width: int, as_text: Iterable[int], decimal: str) -> pd.DataFrame:
     """Return a row for each record, blank ones too. Only an empty field is missing: "NA" is a mark."""
     return pd.read_csv(
         io.BytesIO(body),
         sep=sep,
+        decimal=decimal,
         names=range(width),
         index_col=False,
         dtype=dict.fromkeys(as_text, str),

@@ -26,7 +26,7 @@ def match_boundaries(identifiers: pd.Series, known: pd.Series) -> Ints:
     A looser reading is tried only if nothing matches as it is. It must be the same for every row, match most
     rows, and merge no two identifiers on either side.
     """
-    codes, distinct = pd.factorize(identifiers)
+    codes, distinct = pd.factorize(identifiers.infer_objects())
     position = match(pd.Series(distinct), known, _MAP)
     if len(distinct) and (position < 0).all():
         ours, theirs = _texts(pd.Series(distinct)), _texts(known)

@@ -53,22 +53,28 @@ def is_number(text: str) -> bool:
 
 
 def convert(
-    table: pd.DataFrame, decimal: str | None, sep: str | None, keep: Collection[str], name: str
+    table: pd.DataFrame,
+    decimal: str | None,
+    sep: str | None,
+    keep: Collection[str],
+    name: str,
+    witnesses: Sequence["Text"] = (),
 ) -> pd.DataFrame:
     """Convert each column of text that holds numbers, except those in `keep`.
 
     "1,234" fits both conventions. It is settled by `decimal`, else by the numbers in its own column that fit
     only one, else by the other columns, if those can be trusted to follow the same convention.
+    `witnesses` stand for those that are numbers already.
     """
     result = dict(table.items())
     texts = {
-        label: _Text(label, values)
+        label: Text(label, values)
         for label, values in result.items()
-        if values.dtype.kind not in "biuf" and not _is_tidy_text(values, label in keep)
+        if values.dtype.kind not in "biuf" and not _is_tidy_text(values)
     }
     numeric = [column for label, column in texts.items() if label not in keep and column.is_numeric]
     result |= {label: column.as_text() for label, column in texts.items()}
-    witnesses = [column for column in numeric if column.shows]
+    witnesses = [column for column in (*numeric, *witnesses) if column.shows]
     for column in numeric:
         marks = {decimal} if decimal else column.shows
         if len(column.shows) > 1 or column.shows - marks:
@@ -90,7 +96,7 @@ def convert(
     return pd.DataFrame(result, index=table.index, copy=False)
 
 
-def _borrowed_marks(column: "_Text", others: Sequence["_Text"], sep: str | None) -> set[str]:
+def _borrowed_marks(column: "Text", others: Sequence["Text"], sep: str | None) -> set[str]:
     """Return the decimal marks that the rest of the file suggests for a column that shows none.
 
     A code (162.9), a month (12.2020) and coordinates pasted from elsewhere have a point in every country.
@@ -113,35 +119,43 @@ def _borrowed_marks(column: "_Text", others: Sequence["_Text"], sep: str | None)
 
 def shows_decimal_commas(values: pd.Series) -> bool:
     """Tell whether a column of text has numbers that only a decimal comma explains."""
-    if values.dtype.kind in "biuf" or _is_tidy_text(values, False):
+    if values.dtype.kind in "biuf" or _is_long_text(values):
         return False
-    column = _Text("", values)
+    column = Text("", values)
     return column.is_numeric and "," in column.shows
 
 
-def _is_tidy_text(values: pd.Series, kept: bool) -> bool:
-    """Recognise a long column of names or codes that needs nothing, without visiting each value in Python."""
-    if len(values) < 1000 or values.dtype == object:
+def _is_long_text(values: pd.Series) -> bool:
+    """Recognise a long column of names or codes by its first values."""
+    if len(values) < 1000:
         return False
-    first = set(values.iloc[:200].dropna())
-    words = len(first) > 20 and not any(map(is_number, first))
-    if not (kept or words or any(map(LIKE_AN_IDENTIFIER.match, first))):
-        return False
-    return bool(values.str.strip().str.strip("\u200b\ufeff='").equals(values) and not (values == "").any())
+    first = {item for item in values.iloc[:200] if isinstance(item, str)}
+    return any(map(LIKE_AN_IDENTIFIER.match, first)) or (len(first) > 20 and not any(map(is_number, first)))
 
 
-class _Text:
+def _is_tidy_text(values: pd.Series) -> bool:
+    """Tell whether such a column needs nothing, without visiting each value in Python."""
+    if values.dtype == object or not _is_long_text(values):  # only pandas's own type of text is quick
+        return False
+    return bool(values.str.strip(" \t\n\u00a0\u2009\u202f\u3000\u200b\ufeff='").equals(values))
+
+
+class Text:
     """A column's distinct values, and what they say about its numbers."""
 
     def __init__(self, label: str, values: pd.Series) -> None:
+        """Look at each distinct value once."""
         self.label = label
-        self._codes, distinct = pd.factorize(values)
+        self._codes, distinct = pd.factorize(values.to_numpy() if values.dtype == object else values)
         self._items = [_tidy(item) for item in distinct.tolist()]
         self.shows: set[str] = set()  # the decimal marks that some number needs
         self.grouped = False  # some number has thousands separators beyond doubt, as 1.234,5 has
         self.unsure = ""  # a number that depends on the mark
         n_numbers = sum(isinstance(item, int | float) for item in self._items)
         n_words, self.is_numeric = 0, False
+        self.is_identifier = any(
+            isinstance(i, str) and LIKE_AN_IDENTIFIER.match(i) for i in self._items[:200]
+        )
         for text in (item for item in self._items if isinstance(item, str)):
             if LIKE_AN_IDENTIFIER.match(text) or n_words > 20 + n_numbers:
                 return
@@ -158,6 +172,7 @@ class _Text:
         self.is_numeric = n_numbers > 0
 
     def as_text(self) -> NDArray[np.object_]:
+        """Return the values, without stray spaces."""
         return self._expand(self._items)
 
     def as_numbers(self, decimal: str) -> NDArray[np.generic]:

@@ -10,11 +10,12 @@ import numpy as np
 
 from .._checks import InputError
 from .._types import Ints
-from .layout import SAMPLE, Row
+from .headers import SAMPLE, Row
 from .limits import MEGABYTE
 from .numbers import DASHES, is_number
 
 _NEWLINE, _QUOTE = ord("\n"), ord('"')
+_MAX_PADDING = 100  # blanks before a value
 
 
 def find_separator(text: str, skip: int) -> str:
@@ -31,6 +32,8 @@ def find_separator(text: str, skip: int) -> str:
         has_numbers, count = max(
             ((2 * numeric[w] >= n > 1, n) for w, n in widths.items()), default=(False, 0)
         )
+        if sep == " " and not has_numbers:
+            count = -1
         # Blanks part words too, and on a tie commas are likelier to be in numbers.
         return count > 1 and sep != " ", has_numbers, count, sep != ","
 
@@ -68,16 +71,20 @@ class Records:
     def _index(self, text: str) -> bool:
         self.data = text.encode() if text.endswith("\n") else text.encode() + b"\n"
         self._bytes = codes = np.frombuffer(self.data, np.uint8)
-        self._ends, self._seps = np.flatnonzero(codes == _NEWLINE), np.flatnonzero(codes == ord(self.sep))
-        if b'"' in self.data:
-            quotes, edges = np.flatnonzero(codes == _QUOTE), [ord(self.sep), _NEWLINE, _QUOTE]
-            outside = np.concatenate([codes[quotes[::2] - 1], codes[quotes[1::2] + 1]])
-            if len(quotes) % 2 or not np.isin(outside, edges).all():
-                return False
+        wanted = codes == _NEWLINE
+        wanted |= codes == ord(self.sep)
+        if quoted := b'"' in self.data:
+            wanted |= codes == _QUOTE
+        marks = np.flatnonzero(wanted)
+        kinds = codes[marks]
+        if quoted:
+            is_quote = kinds == _QUOTE
+            quotes = marks[is_quote]
+            if len(quotes) % 2 or not (wanted[quotes[::2] - 1].all() and wanted[quotes[1::2] + 1].all()):
+                return False  # a quote is unclosed, or stands in the middle of a field
             # A mark is inside a quoted field if an odd number of quotes precede it.
-            self._ends, self._seps = (
-                at[np.searchsorted(quotes, at) & 1 == 0] for at in (self._ends, self._seps)
-            )
+            kinds[np.logical_xor.accumulate(is_quote)] = _QUOTE
+        self._ends, self._seps = marks[kinds == _NEWLINE], marks[kinds == ord(self.sep)]
         self._starts = np.concatenate([[0], self._ends + 1])
         self._seps_before = np.searchsorted(self._seps, self._starts)
         self.widths: Ints = np.diff(self._seps_before) + 1
@@ -104,19 +111,28 @@ class Records:
         return f"line {line} ({self.between(i, i + 1).decode().rstrip(chr(10))[:70]!r})"
 
     def columns_with_leading_zeros(self, start: int, stop: int) -> set[int]:
-        """Return the columns in which a word starts with a zero and another digit."""
-        first = max(self._starts[start], 1)
-        zeros = self._bytes[first : self._starts[stop]] == ord("0")
-        before = self._bytes[first - 1 : self._starts[stop] - 1]
-        at = first + np.flatnonzero(zeros & ((before <= _QUOTE) | (before == ord(self.sep))))
-        at = at[self._bytes[at + 1] - np.uint8(ord("0")) < 10]
-        return self._columns_at(at)
+        """Return the columns in which a field starts with a zero and another digit."""
+        columns: set[int] = set()
+        for at in (
+            self._starts[start:stop],
+            self._seps[self._seps_before[start] : self._seps_before[stop]] + 1,
+        ):
+            for _ in range(_MAX_PADDING):
+                first = self._bytes[at]
+                zeros = at[first == ord("0")]
+                columns |= self._columns_at(zeros[self._bytes[zeros + 1] - np.uint8(ord("0")) < 10])
+                at = at[(first == _QUOTE) | (first == ord(" "))] + 1  # look again, past the padding
+                if not len(at):
+                    break
+        return columns
 
     def columns_with_marks(self, start: int, stop: int) -> set[int]:
         """Return the columns that hold a point or a comma."""
-        codes = self._bytes[self._starts[start] : self._starts[stop]]
-        marks = (codes == ord(".")) | ((codes == ord(",")) & (self.sep != ","))
-        return self._columns_at(self._starts[start] + np.flatnonzero(marks))
+        marks = (self._bytes == ord(".")) | (self._bytes == ord(","))
+        marks[self._seps] = False
+        return self._columns_at(
+            self._starts[start] + np.flatnonzero(marks[self._starts[start] : self._starts[stop]])
+        )
 
     def _columns_at(self, at: Ints) -> set[int]:
         columns = np.searchsorted(self._seps, at) - self._seps_before[np.searchsorted(self._ends, at)]

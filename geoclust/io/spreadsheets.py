@@ -12,7 +12,8 @@ import pandas as pd
 
 from .._checks import InputError, folded, needs, suggestion
 from .._messages import arg
-from .layout import Row, find_layout
+from .headers import Row
+from .layout import find_layout
 from .limits import MAX_CELLS, check_unpacked, unpacking_limit
 from .options import TableOptions
 from .tables import finish

@@ -1,6 +1,7 @@
 """From a file's cells to a table: name the columns, read the numbers, and drop what is empty or a total."""
 
 from collections import Counter
+from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
@@ -13,7 +14,12 @@ from .totals import marked_totals, summing_rows
 
 
 def finish(
-    cells: pd.DataFrame, names: list[str], options: TableOptions, sep: str | None, name: str
+    cells: pd.DataFrame,
+    names: list[str],
+    options: TableOptions,
+    sep: str | None,
+    name: str,
+    witnesses: Sequence[numbers.Text] = (),
 ) -> pd.DataFrame:
     """Return the table whose rows of data are `cells`. `sep` is None for a spreadsheet."""
     for _, values in cells.iloc[:, len(names) :].items():
@@ -26,7 +32,7 @@ def finish(
     names = names[: cells.shape[1]]
     labels = _labels(names, options, name)
     table = cells.iloc[:, : len(names)].set_axis(labels, axis=1)
-    table = numbers.convert(table, options.decimal, sep, options.keys_among(labels), name)
+    table = numbers.convert(table, options.decimal, sep, options.keys_among(labels), name, witnesses)
     present = table.notna().to_numpy()
     rows, columns = present.any(axis=1), present.any(axis=0) | np.array(names, dtype=bool)
     if not rows.any():

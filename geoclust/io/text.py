@@ -75,10 +75,21 @@ def warn_of_guess(name: str, data: bytes, position: int) -> None:
     )
 
 
+def is_mostly_utf8(data: bytes) -> bool:
+    """Tell UTF-8 with a few stray bytes from text in a code page."""
+    text = data.decode("utf-8", "replace")
+    broken = text.count("\ufffd")
+    return len(text) - len(text.encode("ascii", "ignore")) > 3 * broken
+
+
 def _guess(data: bytes, name: str) -> str:
     try:
         return data.decode("utf-8")
     except UnicodeDecodeError as error:
+        if is_mostly_utf8(data):
+            line = data.count(b"\n", 0, error.start) + 1
+            warn(f"{name} is UTF-8, but line {line} has a byte that is not, which was replaced. Check it.")
+            return data.decode("utf-8", "replace")
         text = data.decode("cp1252")
         warn_of_guess(name, data, error.start)
         return text

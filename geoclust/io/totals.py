@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from .._types import Bools
+from .headers import SAMPLE
 from .numbers import is_number
 
 _WORDS = (
@@ -17,15 +18,15 @@ _MENTIONS_TOTAL = re.compile(rf"\b({_WORDS})\b", re.IGNORECASE)
 
 
 def marked_totals(table: pd.DataFrame) -> Bools:
-    """Find CDC WONDER's totals: "Total" in a first column of notes, and a gap for what they add up over."""
-    first = table.iloc[:, 0]
-    if first.dtype.kind in "biuf" or first.count() == len(first) or first.nunique() != 1:
-        return np.zeros(len(table), bool)
-    marked = first.notna().to_numpy()
-    if not TOTAL.fullmatch(str(first[marked].iloc[0])):
-        return np.zeros(len(table), bool)
-    complete = table[~marked].notna().all().to_numpy()
-    return marked & table.loc[:, complete].isna().any(axis=1).to_numpy()
+    """Find CDC WONDER's totals: "Total" in a column of notes, and a gap for what they add up over."""
+    for _, notes in table.items():
+        if notes.dtype.kind in "biuf" or notes.iloc[:SAMPLE].count() == min(len(notes), SAMPLE):
+            continue
+        marked = notes.notna().to_numpy()
+        if marked.any() and all(TOTAL.fullmatch(str(note)) for note in notes[marked]):
+            complete = table[~marked].notna().all().to_numpy()
+            return marked & table.loc[:, complete].isna().any(axis=1).to_numpy()
+    return np.zeros(len(table), bool)
 
 
 def summing_rows(table: pd.DataFrame) -> Bools:
@@ -34,7 +35,7 @@ def summing_rows(table: pd.DataFrame) -> Bools:
     for row in (0, len(table) - 1) if len(table) > 2 else ():
         label = first_text(table.iloc[row])
         if _MENTIONS_TOTAL.search(label) and (TOTAL.fullmatch(label) or len(table) > 4):
-            found[row] = _adds_up(table, row)
+            found[row] = _adds_up(table, row, exactly=not TOTAL.fullmatch(label))
     return found
 
 
@@ -44,8 +45,8 @@ def first_text(row: pd.Series) -> str:
     return first if isinstance(first, str) else ""
 
 
-def _adds_up(table: pd.DataFrame, row: int) -> bool:
-    """Require each column of counts to add up. One with suppressed counts may fall short."""
+def _adds_up(table: pd.DataFrame, row: int, exactly: bool) -> bool:
+    """Require each column of counts to add up. Suppressed counts may fall short; `exactly` needs one sum."""
     proved = False
     for _, given in table.items():
         if not is_number(str(given.iloc[row])):
@@ -55,8 +56,10 @@ def _adds_up(table: pd.DataFrame, row: int) -> bool:
         known = others[np.isfinite(others)]
         if not len(known):
             continue
-        if np.isclose(total, known.sum(), rtol=1e-9) or (len(known) < len(others) and total > known.sum()):
-            proved = proved or total > known.max()
+        if np.isclose(total, known.sum(), rtol=1e-9):
+            proved = proved or not exactly or total > known.max()
+        elif len(known) < len(others) and total > known.sum():
+            proved = proved or not exactly
         elif (known == np.round(known)).all() and not (known == total).all():  # not a rate, nor a year
             return False
     return proved

@@ -14,7 +14,9 @@ from .._checks import InputError, folded, needs, suggestion, warn
 from .._messages import arg
 from .options import TableOptions
 from .paths import gdal_path, note_read
-from .text import codec_name, decode, is_utf8, warn_of_guess
+from .text import codec_name, decode, is_mostly_utf8, is_utf8, warn_of_guess
+
+_CUT_UTF8 = "ISO-8859-1"  # keeps every byte, where a field's width has cut a letter of UTF-8 in two
 
 
 def read_vector(path: Path, options: TableOptions) -> tuple[pd.DataFrame, str | None]:
@@ -38,9 +40,12 @@ def read_vector(path: Path, options: TableOptions) -> tuple[pd.DataFrame, str | 
             f'{arg("encoding", ...)}, such as "cp1252".'
         ) from None
     except Exception as error:  # GDAL's bindings and Arrow each have their own errors
+        cause = re.sub(r"/vsimem/[\w./-]+", lambda _: path.name, str(error)).split(";")[0].rstrip(".")
         raise InputError(
-            f"{path.name} cannot be read: {error}. Check that it is whole, and has the right extension."
+            f"{path.name} cannot be read: {cause}. Check that it is whole, and has the right extension."
         ) from None
+    if not len(table):
+        raise InputError(f"{path.name} holds no features. Check the file, and any {arg('layer', ...)}.")
     if isinstance(table, gpd.GeoDataFrame) and _has_no_shapes(table):
         table = pd.DataFrame(table.drop(columns=table.geometry.name))
     return table, layer
@@ -70,7 +75,12 @@ def _read_json(path: Path, options: TableOptions) -> pd.DataFrame:
         return gpd.read_file(io.BytesIO(json.dumps(only).encode()))
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Could not parse column")  # counts among marks, which stay text
-        table = gpd.read_file(io.BytesIO(data))
+        try:
+            table = gpd.read_file(io.BytesIO(data))
+        except json.JSONDecodeError:  # fiona takes such a column for JSON
+            document = json.loads(data)
+            crs = document.get("crs", {}).get("properties", {}).get("name", 4326)
+            table = gpd.GeoDataFrame.from_features(document, crs)
     if (listed := data.count(b'"geometry"')) > len(table):  # GDAL skips a malformed feature
         warn(
             f"{path.name} seems to list {listed:,} features, but only {len(table):,} are valid GeoJSON. "
@@ -104,7 +114,18 @@ def _read_layer(path: Path, options: TableOptions) -> tuple[pd.DataFrame, str | 
         if suffix not in (".shp", ".dbf", ".fgb"):
             layer = _choose(_layers(plain), options.layer, path.name)
         given = {key: value for key, value in {"layer": layer, "encoding": encoding}.items() if value}
-        return gpd.read_file(plain, **given), layer
+        table = gpd.read_file(plain, **given)
+    return (_as_utf8(table) if encoding is _CUT_UTF8 else table), layer
+
+
+def _as_utf8(table: pd.DataFrame) -> pd.DataFrame:
+    def again(item: object) -> object:
+        return item.encode("latin-1", "ignore").decode("utf-8", "ignore") if isinstance(item, str) else item
+
+    for label, values in table.items():
+        if values.dtype.kind == "O" and values.dtype.name != "geometry":
+            table[label] = values.map(again)
+    return table.rename(columns=again)
 
 
 def _undeclared_encoding(dbf: Path, fallback: str | None) -> str | None:
@@ -119,6 +140,8 @@ def _undeclared_encoding(dbf: Path, fallback: str | None) -> str | None:
         return None
     if is_utf8(text):
         return "utf-8"
+    if is_mostly_utf8(text):
+        return _CUT_UTF8
     if fallback is not None or data[29]:  # that byte may name a code page, which GDAL heeds
         return fallback
     accent = re.search(rb"[\x80-\xff]", text)

@@ -172,3 +172,12 @@ def test_the_old_excel_format(tmp_path):
             sheet.write(i, j, item)
     book.save(tmp_path / "t.xls")
     assert rows(gc.read_table(tmp_path / "t.xls")) == [["01", 3], ["02", 4]]
+
+
+def test_utf8_with_a_broken_letter(tmp_path):
+    with pytest.warns(UserWarning, match="line 3 has a byte"):
+        table = gc.read_table(saved(tmp_path, "id,n\nŁódź Żywiec,1\n".encode() + b"\xe9,2\n"))
+    assert table["id"][0] == "Łódź Żywiec"
+    dbf = without_cpg(tmp_path, "utf-8").with_suffix(".dbf")
+    dbf.write_bytes(dbf.read_bytes().replace(b"iec ", b"iec\xc5"))
+    assert gc.read(dbf.with_suffix(".shp"))["id"].tolist() == NAMES

@@ -28,6 +28,7 @@ NOTES = [
     "Counts are provisional, as is usual, and may change.\n",
     ",,\nMade by the registry,,\n* under five,,\n",
     '\n"\nOver two lines\n"\n',
+    " Fonte: made up\n Nota:\n Em 2011, algo mudou; ver, o texto; aqui\n&\n",
     ",,\n" * 3000,
 ]
 
@@ -49,6 +50,9 @@ def test_any_dress_gives_the_same_table(tmp_path_factory, title, second, total, 
         "Ash,<5,N/A",
         "Ash,x,..",
         "A0,,",
+        "Ash,too few cases,people unknown",
+        "Ash,withheld number,",
+        "North,held,",
         "A0,-,-",
         "Total Springs,17,900",
         "Total,2,900",
@@ -74,12 +78,12 @@ def test_the_boundaries_tell_a_total_from_an_area(tmp_path):
 
 def test_subtotals_marked_in_a_column_of_notes(tmp_path):
     text = (
-        '"Notes"\t"Code"\t"Age"\tDeaths\n\t"01"\t"y"\t3\n\t"01"\t"o"\tSuppressed\n"Total"\t"01"\t\t9\n'
+        '"Notes"\t"Code"\t"Age"\tDeaths\n\t"01"\t"o"\tSuppressed\n\t"01"\t"y"\t3\n"Total"\t"01"\t\t9\n'
         '\t"02"\t"y"\t4\n"Total"\t"02"\t\t4\n"Total"\t\t\t13\n"---"\n"Dataset: made up"\n'
     )
     for name in ("export.txt", "export.xls"):
         table = gc.read_table(saved(tmp_path, text, name))
-        assert rows(table.iloc[:, 1:]) == [["01", "y", "3"], ["01", "o", "Suppressed"], ["02", "y", "4"]]
+        assert rows(table.iloc[:, 1:]) == [["01", "o", "Suppressed"], ["01", "y", "3"], ["02", "y", "4"]]
 
 
 @pytest.mark.parametrize(
@@ -91,6 +95,8 @@ def test_subtotals_marked_in_a_column_of_notes(tmp_path):
             ["id", "Deaths M", "Deaths F", "People M", "People F"],
         ),
         ("Deaths, by year\nid,2019,2020\na,1,2\nb,4,5\n", ["id", "2019", "2020"]),
+        ('"id" "n"\n"1" "a" 2\n"2" "b" 5\n', ["column_1", "id", "n"]),
+        ('"Units :","Persons"\n"Date :","2011"\n\nid,2011\na,2\nb,5\n', ["id", "2011"]),
         ("id,,cases\na,x,2\nb,y,5\n", ["id", "column_2", "cases"]),
         ("Deaths, 2020\n,id,cases\n0,a,2\n1,b,5\n", ["column_1", "id", "cases"]),
     ],
@@ -140,3 +146,8 @@ def test_stray_quotes(tmp_path):
         ['5" pipe', 1],
         ["b,\nc", 2],
     ]
+
+
+@pytest.mark.parametrize("row", ["\nA4,Suppressed,", "A4,,counted with another area.", "All Saints,40,9000"])
+def test_a_last_row_that_resembles_a_note_or_a_total(tmp_path, row):
+    assert len(gc.read_table(saved(tmp_path, f"{HEAD}A0,<5,N/A\n{BODY}{row}\n"))) == 5

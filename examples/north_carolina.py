@@ -60,7 +60,7 @@ draw_tests(6, whittemore, gc.tango_test(counties, **overdispersed, centers=seats
 figure, axes = panels(3, 1, (9, 9))
 gc.openshaw_gam(counties, **overdispersed, centers=seats, radius="10 mi").plot("pvalue", ax=axes[0])
 gc.besag_newell(counties, **overdispersed, centers=seats, k=20).plot("pvalue", ax=axes[1])
-scan = gc.scan(counties, **births, centers=seats, max_population=0.2, rng=1)
+scan = gc.scan(counties, **overdispersed, centers=seats, max_population=0.2)
 scan.plot("label", ax=axes[2])
 best = scan.best_windows(None, per_center=True)
 seats[best.loc[best["p_adj"] <= 0.05, "center"]].plot(ax=axes[2], color="black", markersize=8)

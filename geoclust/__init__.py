@@ -37,7 +37,7 @@ from .region.neighbours import contiguity, voronoi
 from .scanning.api import compare_scans, scan
 from .scanning.comparison import ScanComparison
 from .scanning.result import ScanResult
-from .windows.options import Ellipses, Flexible, Zones
+from .windows.kinds import Ellipses, Flexible, Network, Zones
 
 __all__ = [
     "ClusterModelResult",
@@ -46,6 +46,7 @@ __all__ = [
     "GlobalTestResult",
     "InputError",
     "LocalTestResult",
+    "Network",
     "OneSidedTestResult",
     "PlantedCluster",
     "PowerMapResult",

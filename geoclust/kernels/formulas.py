@@ -16,11 +16,20 @@ def expected_cases(size: Numeric, offset: Numeric, total: Numeric, model: Likeli
     return offset + size * (total / model.size)
 
 
-def qualifies(observed: Numeric, expected: Numeric, size: Numeric, model: Likelihood) -> Numeric:
-    """Tell whether a window departs from its expected count, in a direction that is looked for."""
+def qualifies(
+    observed: Numeric, expected: Numeric, size: Numeric, total: Numeric, model: Likelihood
+) -> Numeric:
+    """Tell whether a window departs from its expected count, in a direction and by a ratio that count."""
     rounding = 1e-10 * np.abs(expected)
     high = model.high & (observed - expected > rounding) & (observed >= model.min_cases - 1e-9)
     low = model.low & (expected - observed > rounding)
+    if model.min_rr > 0 or model.max_rr < np.inf:
+        inside, outside = (
+            observed * (total - expected),
+            expected * (total - observed),
+        )  # the rates, times both sizes
+        high = high & (inside >= model.min_rr * outside * (1 - 1e-10))
+        low = low & (inside / model.max_rr <= outside * (1 + 1e-10))
     return (high | low) & (size < model.size * (1 - 1e-12))
 
 

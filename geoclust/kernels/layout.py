@@ -1,5 +1,6 @@
 """The arguments of the kernels."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -22,6 +23,8 @@ class Likelihood(NamedTuple):
     high: bool  # whether a window above its expected count can be a cluster
     low: bool
     min_cases: float
+    min_rr: float = 0.0  # of a high window
+    max_rr: float = math.inf  # of a low one
 
     def llr(self, observed: Numeric, expected: Numeric, size: Numeric, total: Numeric) -> Numeric:
         """Return the LLR of a window of this `size`, on a map with `total` cases."""

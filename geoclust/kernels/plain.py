@@ -106,7 +106,10 @@ def raise_maxima(
             limit = np.where(ends, np.clip(limit, 0, largest), 0).astype(counts.dtype)
             hits.append(np.flatnonzero(running < limit[:, None]))
 
-        window, lane = np.divmod(np.concatenate(hits), LANES)
+        found = np.concatenate(hits)
+        window, lane = np.divmod(
+            found[ends[found // LANES]], LANES
+        )  # counts in the padding may have overflowed
         llr = chains.scale * llr_of(
             running[window, lane].astype(float), size[window], offset[window], totals[lane], model
         )
@@ -184,7 +187,7 @@ def add_posterior(
 
 def _running_counts(counts: Ints, order: Ints) -> Ints:
     running = counts.take(order, axis=0)
-    words = running.view(np.uint64)  # several counts a word: none overflows into the next
+    words = running.view(np.uint64)  # several counts a word: only padding overflows into the next
     np.cumsum(words, axis=-2, out=words)
     return running
 
@@ -196,4 +199,4 @@ def llr_of(
     expected = expected_cases(size, offset, total, model)
     with np.errstate(divide="ignore", invalid="ignore"):
         llr = np.maximum(model.llr(observed, expected, size, total), 0.0)
-    return np.where(qualifies(observed, expected, size, model), llr, 0.0)
+    return np.where(qualifies(observed, expected, size, total, model), llr, 0.0)

@@ -2,13 +2,12 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import ClassVar, Self
 
 import numpy as np
 
-from .._checks import check_choice, whole_number
 from .._types import Floats, Ints
 from ..kernels.layout import Likelihood
 from ..region.counts import Counts
@@ -52,11 +51,14 @@ class Model(ABC):
         """Return each cell's size and offset. With T cases on the map it expects offset + T size / Σ size."""
         return self.by_cell(self.counts.size), None
 
-    def likelihood(self, direction: str, min_cases: int) -> Likelihood:
-        """Return what the kernels need in order to score a window."""
-        check_choice("direction", direction, ["high", "low", "both"])
-        whole, fewest = float(self.sizes()[0].sum()), float(whole_number("min_cases", min_cases, 0))
-        return self.likelihood_type(whole, direction != "low", direction != "high", fewest)
+    def without(self, cells: Ints) -> Self | None:
+        """Return the model of what is left without these cells' data; None if that cannot be scanned."""
+        kept, counts = ~np.isin(self.cell, cells), self.counts
+        observed, size = counts.observed * kept, counts.size * kept
+        if round(observed.sum()) == 0 or (self.of_subjects and observed.sum() == size.sum()):
+            return None
+        factor = observed.sum() / size.sum()
+        return replace(self, counts=Counts(observed, size * factor, size, counts.as_given))
 
     def figures(self, windows: Sequence[Ints]) -> dict[str, np.ndarray]:
         """Return the columns that describe some windows, each given by its cells."""

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Self
 
-from .._types import Floats, Numeric
+from .._types import Floats, Ints, Numeric
 from ..kernels.formulas import PLENTY, TINY
 from ..kernels.layout import Likelihood
 from ..region.counts import Counts
@@ -50,10 +50,25 @@ class Baseline(Model):
             "is not strictly between 0 and 1",
             "Give probabilities, such as the fitted values of a logistic regression.",
         )
-        p = region.values("baseline")
-        mean, variance = size * p, size * p * (1 - p)
-        expected = mean + (observed.sum() - mean.sum()) * variance / variance.sum()
-        return cls(Counts(observed, expected, size), region.cell, "bernoulli", p)
+        return cls._fitted(observed, size, region.cell, region.values("baseline"))
+
+    @classmethod
+    def _fitted(cls, observed: Floats, size: Floats, cell: Ints, p: Floats) -> Self:
+        """Fit the model's intercept: shift every logit by the one constant that makes Σ p = T."""
+        from scipy.optimize import brentq
+        from scipy.special import expit, logit
+
+        if total := observed.sum():  # a power study has no cases yet, and takes the baseline as true
+            logits = logit(p)
+            p = expit(
+                logits + brentq(lambda shift: size @ expit(logits + shift) - total, -800, 800, xtol=1e-14)
+            )
+        return cls(Counts(observed, size * p, size), cell, "bernoulli", p)
+
+    def without(self, cells: Ints) -> Self | None:
+        """Fit the intercept anew."""
+        rest = super().without(cells)
+        return rest and self._fitted(rest.counts.observed, rest.counts.size, self.cell, self.probability)
 
     def sizes(self) -> tuple[Floats, Floats]:
         """A map with T cases shares out T - Σ p by the variances: E = Σ p(Z) + (T - Σ p) V(Z) / V."""

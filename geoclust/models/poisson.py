@@ -102,6 +102,13 @@ def poisson_counts(region: Region, rescale: bool) -> Counts:
     argument = "population" if "population" in region.columns else "expected"
     observed, size = observed_cases(region), at_risk(region, argument)
     factor = observed.sum() / size.sum()
+    if argument == "population" and np.mean((observed > size)[size > 0]) > 0.5:
+        cases, people = (region.columns[name].name for name in ("cases", "population"))
+        warn(
+            f"Most rows have more cases ({cases}) than people ({people}). Check that {arg('cases')} and "
+            f"{arg('population')} are not swapped, and that the cases are counts and not rates. A "
+            "population in thousands does no harm; multiply it to silence this."
+        )
     if argument == "population" or "cases" not in region.columns:
         return Counts(observed, size * factor, size)
     if rescale and abs(factor - 1) > 0.01:
@@ -110,4 +117,4 @@ def poisson_counts(region: Region, rescale: bool) -> Counts:
             f"expected counts were multiplied by {factor:.4g}. Pass {arg('rescale', False)} to report them "
             "as given."
         )
-    return Counts(observed, size * factor, size, given_scale=1.0 if rescale else 1 / factor)
+    return Counts(observed, size * factor, size, as_given=not rescale)

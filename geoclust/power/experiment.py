@@ -9,7 +9,7 @@ from typing import Any, Self
 import geopandas as gpd
 import numpy as np
 
-from .._checks import InputError, fraction, whole_number
+from .._checks import InputError, fraction
 from .._messages import arg
 from .._settings import settings_of
 from .._threads import checkpoint
@@ -21,7 +21,7 @@ from ..region.output import with_row_values
 from ..scanning.methods import Method, prepare, read_methods
 from ..scanning.posterior import average_over_windows
 from ..scanning.replicates import Statistics
-from ..simulation.engine import MonteCarlo, stream
+from ..simulation.engine import MonteCarlo, repetitions, stream
 from ..simulation.pvalues import pvalues
 from ..study.evidence import Evidence
 from ..study.inputs import Inputs
@@ -91,7 +91,7 @@ class Experiment:
         **recorded: object,
     ) -> Self:
         """Check the arguments that the studies share, and record them with the public `function`'s own."""
-        names, n_datasets = read_methods(design.methods), whole_number("n_datasets", design.n_datasets, 1)
+        names, n_datasets = read_methods(design.methods), repetitions("n_datasets", design.n_datasets, 1)
         if design.alpha is not None and 1 / (run.n_simulations + 1) > fraction("alpha", design.alpha, 0.05):
             raise InputError(
                 f"With {arg('n_simulations', run.n_simulations)}, no test can reach "
@@ -105,7 +105,9 @@ class Experiment:
         study = Study.read(inputs, model, windows, simulated=True)
         source = Source.read(study.region, study.model, design.n_cases, design.rate)
         settings = settings_of(function, inputs, model, windows, run, design, methods=names, **recorded)
-        return cls(study, source, *prepare(names, study, run.workers), run, n_datasets, settings)
+        return cls(
+            study, source, *prepare(names, study, run.workers, source.total), run, n_datasets, settings
+        )
 
     def data_sets(self, scenarios: Sequence[Scenario]) -> DataSets:
         """Return the data sets of these scenarios."""

@@ -6,11 +6,10 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 
-from .._checks import whole_number
 from .._types import Centers, Column, Missing, Seed
 from ..kernels.layout import LANES
 from ..models import ModelOptions
-from ..simulation.engine import MonteCarlo, stream
+from ..simulation.engine import MonteCarlo, repetitions, stream
 from ..study.inputs import Inputs
 from .planting import Planted, plant
 from .source import Source
@@ -58,7 +57,7 @@ def simulate_cases(
     >>> gc.simulate_cases(tracts, population="population", n_cases=592, n_datasets=3).sum().tolist()
     [592, 592, 592]
     """
-    n_datasets, seed = whole_number("n_datasets", n_datasets, 1), MonteCarlo.of(0, rng).seed
+    n_datasets, seed = repetitions("n_datasets", n_datasets, 1), MonteCarlo.of(0, rng).seed
     region = Inputs(gdf, None, population, expected, baseline, centers, missing=missing).read(simulated=True)
     source = Source.read(region, ModelOptions(model).read(region, rescale=True), n_cases, rate)
     draw = source.by_row(plant(clusters, region, region.total(source.model.counts.size), source.model))

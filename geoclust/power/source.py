@@ -13,6 +13,7 @@ from ..models.base import Model
 from ..region.counts import MOST_CASES
 from ..region.region import Region
 from ..simulation.engine import Null
+from ..simulation.nulls import deal_among
 from .planting import Scenario
 
 MOST_EXACT = 1000  # cases up to which every total has its own null distribution
@@ -25,6 +26,7 @@ class Source:
     model: Model
     n_cases: int | None
     rate: float | None  # for each person or expected case
+    total: float  # of cases, without a cluster
 
     @classmethod
     def read(cls, region: Region, model: Model, n_cases: int | None, rate: float | None) -> Self:
@@ -41,13 +43,18 @@ class Source:
                 f"{arg('rate')} must be the cases for each person, such as 0.0005; got {rate!r}."
             )
         people = model.counts.size.sum()
-        total = (rate or 0) * people if n_cases is None else whole_number("n_cases", n_cases, 1)
+        background = region.values("baseline") if "baseline" in region.columns else rate or 0
+        total = (
+            float(np.sum(model.counts.size * background))
+            if n_cases is None
+            else whole_number("n_cases", n_cases, 1)
+        )
         if total > MOST_CASES / 2 or (model.of_subjects and total >= people):
             raise InputError(
                 f"That makes {total:,.0f} cases, which is too many for this map. Lower {arg('n_cases')} or "
                 f"{arg('rate')}."
             )
-        return cls(model, n_cases and int(n_cases), rate and float(rate))
+        return cls(model, n_cases and int(n_cases), rate and float(rate), total)
 
     def by_row(self, scenario: Scenario) -> Null:
         """Return the function that draws a scenario's cases for each row."""
@@ -61,20 +68,25 @@ class Source:
         return model.simulate(factor[model.cell], self.n_cases, self.rate)
 
     def draw(self, scenario: Scenario, rng: np.random.Generator) -> Ints:
-        """Return LANES x cells cases."""
+        """Return LANES x cells cases.
+
+        A data set is tested against replicates with exactly its total, or ties would be broken. So that large
+        data sets can share theirs, each loses a few cases at random, down to the next of some fixed totals.
+        """
         cases, first = self.by_row(scenario)(rng), np.flatnonzero(np.diff(self.model.cell, prepend=-1))
-        return cases if len(first) == cases.shape[1] else np.add.reduceat(cases, first, axis=1)
+        if len(first) < cases.shape[1]:
+            cases = np.add.reduceat(cases, first, axis=1)
+        if self.n_cases is None and not self.model.fixed_null:
+            for row in cases:
+                if surplus := self._surplus(int(row.sum())):
+                    row -= deal_among(row.astype(np.int64), surplus, rng)
+        return cases
 
     def null_totals(self, totals: Ints) -> Ints:
-        """Return the total on which each data set's null is conditioned: its own, within 0.5%."""
-        if self.model.fixed_null:
-            return np.zeros_like(totals)
-        rounded = np.round(
-            MOST_EXACT * 1.01 ** np.round(np.log(np.maximum(totals, 1) / MOST_EXACT) / np.log(1.01))
-        )
-        exact = (
-            (totals <= MOST_EXACT)
-            | (self.n_cases is not None)
-            | self.model.of_subjects & (2 * totals > self.model.counts.size.sum())
-        )
-        return np.where(exact, totals, rounded).astype(np.int64)
+        """Return the total that picks each data set's null distribution."""
+        return np.zeros_like(totals) if self.model.fixed_null else totals
+
+    def _surplus(self, total: int) -> int:
+        """Return the cases to remove: under 0.8% of them, and of the controls."""
+        scarcer = min(total, int(self.model.counts.size.sum()) - total) if self.model.of_subjects else total
+        return total % 2 ** (scarcer.bit_length() - 8) if scarcer > MOST_EXACT else 0

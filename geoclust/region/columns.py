@@ -1,6 +1,7 @@
 """Read a column name, a Series or an array as float64, one value a row."""
 
 import re
+from collections.abc import Hashable
 from dataclasses import dataclass
 from typing import Any
 
@@ -8,10 +9,13 @@ import numpy as np
 import pandas as pd
 
 from .._checks import InputError, folded, suggestion
-from .._types import Bools, Floats
+from .._messages import arg
+from .._types import Bools, Column, Floats
+from .alignment import align
 
 # "1,234", "1 234" or "1.234,5": a number, but which one depends on who typed it.
 _SEPARATED_NUMBER = re.compile(r"[+-]?\d+([\s,.'’_]\d+)+|[+-]?,\d+")
+_EMPTY = re.compile(r"\s*[-‐‒–—―−]?\s*")
 
 
 @dataclass(frozen=True)
@@ -21,6 +25,13 @@ class Numbers:
     name: str
     values: Floats  # NaN where a value is missing or suppressed
     given: pd.Series  # as the user wrote them
+
+    @property
+    def is_mark(self) -> Bools:
+        """Which rows hold text such as "<5" or "N/A": no number, yet neither empty nor a dash."""
+        marks = np.isnan(self.values) & self.given.notna().to_numpy()
+        marks[marks] = [not _EMPTY.fullmatch(str(item)) for item in self.given[marks]]
+        return marks
 
     def reject(self, bad: Bools, problem: str, remedy: str) -> None:
         """Raise an error that quotes the first bad rows, if there are any."""
@@ -48,25 +59,26 @@ def require_unique(index: pd.Index, purpose: str) -> None:
         index,
         index.duplicated(),
         f"{purpose} needs a unique index, but labels repeat",
-        "Call reset_index() first, or set an index of identifiers.",
+        "Set an index of distinct identifiers, or call reset_index(), before you name rows or build weights.",
     )
 
 
-def column_named(frame: pd.DataFrame, name: Any, argument: str) -> Any:
+def column_named(frame: pd.DataFrame, name: object, argument: str) -> Hashable:
     """Return the column with this name, or else the only one that differs by letter case or spacing."""
     labels = list(getattr(frame, "columns", []))
     alike = [label for label in labels if label == name] or [
         label for label in labels if folded(label) == folded(name)
     ]
     if len(set(alike)) != 1:
-        raise InputError(f"{argument}={name!r} is not a column. {suggestion(name, labels)}")
+        given = arg(argument, name, python=f"{argument}={name!r}")
+        raise InputError(f"{given} is not a column. {suggestion(name, labels)}")
     return alike[0]
 
 
 def select(frame: pd.DataFrame, value: Any, argument: str) -> tuple[str, pd.Series]:
     """Return a name for `value`, and `value` as a Series on the frame's index."""
     if isinstance(value, pd.Series):
-        return f"The {argument} Series", _align(value, frame.index, argument)
+        return f"The {argument} Series", align(value, frame, argument)
     if not pd.api.types.is_list_like(value) or (isinstance(value, tuple) and value in frame.columns):
         label = column_named(frame, value, argument)
         if isinstance(frame[label], pd.DataFrame):
@@ -84,22 +96,7 @@ def select(frame: pd.DataFrame, value: Any, argument: str) -> tuple[str, pd.Seri
     return f"The {argument} array", pd.Series(value).set_axis(frame.index)
 
 
-def _align(series: pd.Series, index: pd.Index, argument: str) -> pd.Series:
-    if series.index.equals(index):
-        return series
-    purpose = f"Matching the {argument} Series to the map's rows"
-    require_unique(index, purpose)
-    require_unique(series.index, purpose)
-    positions = series.index.to_flat_index().get_indexer(index.to_flat_index())
-    if (positions < 0).all():
-        raise InputError(
-            f"The {argument} Series shares no index label with the map. Give it the map's index, "
-            "or pass its .to_numpy() to match by position."
-        )
-    return series.reset_index(drop=True).reindex(positions).set_axis(index)
-
-
-def read_numbers(frame: pd.DataFrame, value: Any, argument: str, signed: bool = False) -> Numbers:
+def read_numbers(frame: pd.DataFrame, value: Column, argument: str, signed: bool = False) -> Numbers:
     """Read finite numbers, which are negative only if `signed`. Blanks and suppressed counts become NaN."""
     name, given = select(frame, value, argument)
     kind = given.dtype.kind
@@ -117,13 +114,14 @@ def read_numbers(frame: pd.DataFrame, value: Any, argument: str, signed: bool = 
         Numbers(name, values, given).reject(
             separated,
             "has numbers with thousands separators or decimal commas",
-            "Convert them first. For a text file, geoclust.read does so; tell it the decimal= mark.",
+            f"Convert them first. For a text file, geoclust.read does so; tell it the {arg('decimal', ...)} "
+            "mark.",
         )
     column = Numbers(name, values, given)
     column.reject(
         np.isinf(values) | ((values < 0) & (not signed)),
         "is infinite" if signed else "is negative or infinite",
-        'Correct the values. If they are codes for "unknown", set them to NaN and pass missing="drop".',
+        f'Correct the values. If they stand for "unknown", empty them, and pass {arg("missing", "drop")}.',
     )
     return column
 

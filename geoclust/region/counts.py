@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from .._checks import InputError
+from .._messages import arg
 from .._types import Floats
 from .region import Region
 
@@ -18,7 +19,12 @@ class Counts:
     observed: Floats
     expected: Floats  # adds up to the total of cases
     size: Floats  # what max_population caps: people, subjects, or the expected count as given
-    given_scale: float = 1.0  # turns `expected` into what the user asked to have reported
+    as_given: bool = False  # whether to report `size` as the expected count
+
+    @property
+    def given_scale(self) -> float:
+        """The factor that turns `expected` into what is reported."""
+        return float(self.size.sum()) / self.total if self.as_given else 1.0
 
     @property
     def total(self) -> float:
@@ -50,7 +56,8 @@ def at_risk(region: Region, argument: str) -> Floats:
         column.reject(
             (column.values == 0) & (region.columns["cases"].values > 0),
             "is zero where there are cases,",
-            f"Correct {argument}, or merge these rows with their neighbours.",
+            f"Check that {arg('cases')} and {arg(argument)} are not swapped. Otherwise correct it, or merge "
+            "these rows with their neighbours.",
         )
     size = region.values(argument)
     if np.count_nonzero(region.total(size)) < 2:

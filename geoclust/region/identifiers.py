@@ -10,6 +10,13 @@ from .._checks import InputError
 from .._types import Ints
 
 
+def positions_among(labels: pd.Index, known: pd.Index, name: str) -> Ints:
+    """Return each label's position among the `known` ones, or -1: as it stands, or else as an identifier."""
+    labels, known = labels.to_flat_index(), known.to_flat_index()
+    positions = known.get_indexer(labels)
+    return positions if (positions >= 0).all() else match(pd.Series(labels), pd.Series(known), name)
+
+
 def match(identifiers: pd.Series, known: pd.Series, name: str) -> Ints:
     """Return each identifier's position among the `known` ones, or -1.
 
@@ -26,12 +33,16 @@ def match(identifiers: pd.Series, known: pd.Series, name: str) -> Ints:
 
 
 def _exact(item: object) -> str | None:
+    if isinstance(item, tuple):
+        return repr([_exact(part) for part in item])
     if pd.isna(item):
         return None
     return str(int(item)) if isinstance(item, float) and item.is_integer() else str(item).strip()
 
 
 def _loose(item: object) -> str | None:
+    if isinstance(item, tuple):
+        return repr([_loose(part) for part in item])
     text = _exact(item)
     if text is None or text.isdigit():
         return text and (text.lstrip("0") or "0")

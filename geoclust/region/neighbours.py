@@ -1,22 +1,24 @@
 """The public functions on a map's geometry: `voronoi` and `contiguity`."""
 
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import geopandas as gpd
 import numpy as np
 import pandas as pd
 
+from .._checks import needs
+from .._types import Centers, Shape
 from .columns import require_unique
+from .contiguity import touching
 from .output import on_input_rows
 from .reading import read_region
-from .weights import touching
 
 if TYPE_CHECKING:
     from libpysal.graph import Graph
 
 
 def voronoi(
-    gdf: gpd.GeoDataFrame | gpd.GeoSeries, *, boundary: Any = None, centers: Any = None
+    gdf: gpd.GeoDataFrame | gpd.GeoSeries, *, boundary: Shape | None = None, centers: Centers | None = None
 ) -> gpd.GeoSeries:
     """Return each row's Voronoi tile: the part of the study area that is nearest to its centre.
 
@@ -47,10 +49,11 @@ def voronoi(
     return gpd.GeoSeries(on_input_rows(region, tiles), index=gdf.index, crs=gdf.crs)
 
 
-def contiguity(gdf: gpd.GeoDataFrame | gpd.GeoSeries, *, boundary: Any = None) -> "Graph":
+def contiguity(gdf: gpd.GeoDataFrame | gpd.GeoSeries, *, boundary: Shape | None = None) -> "Graph":
     """Return the queen contiguity of polygons, or of the Voronoi tiles of points.
 
-    Two rows are neighbours if they touch anywhere, up to rounding, even where they share no vertex.
+    Two rows are neighbours if they touch anywhere, up to rounding, even where they share no vertex,
+    or if only a hairline gap runs between them.
     Points with the same position are neighbours, and share their tile's neighbours.
 
     Parameters
@@ -72,6 +75,7 @@ def contiguity(gdf: gpd.GeoDataFrame | gpd.GeoSeries, *, boundary: Any = None) -
     >>> sorted(gc.contiguity(counties).neighbors["Ashe"])
     ['Alleghany', 'Watauga', 'Wilkes']
     """
+    needs("libpysal", "contiguity")
     region = read_region(gdf, {}, boundary=boundary)
     require_unique(gdf.index, "contiguity")
     itself = np.tile(np.arange(len(gdf)), (2, 1))

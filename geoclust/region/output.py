@@ -1,32 +1,30 @@
 """Put answers back on the user's rows."""
 
 from collections.abc import Mapping
-from typing import Any
 
 import geopandas as gpd
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
 from .counts import Counts
 from .region import Region
 
 
-def on_input_rows(region: Region, row_values: NDArray[Any], fill: Any = np.nan) -> NDArray[Any]:
+def on_input_rows(region: Region, row_values: np.ndarray, fill: object = np.nan) -> np.ndarray:
     """Reorder values for the region's rows like the input, with `fill` where a row was dropped."""
     values = np.full(len(region.index), fill, dtype=row_values.dtype)
     values[region.rows] = row_values
     return values
 
 
-def count_columns(counts: Counts) -> dict[str, NDArray[Any]]:
+def count_columns(counts: Counts) -> dict[str, np.ndarray]:
     """Return the observed and expected cases of the region's rows, and their ratio."""
     expected = counts.expected * counts.given_scale
     smr = counts.observed / np.where(expected > 0, expected, np.nan)
     return {"observed": counts.observed, "expected": expected, "smr": smr}
 
 
-def with_columns(gdf: gpd.GeoDataFrame, columns: Mapping[str, NDArray[Any]]) -> gpd.GeoDataFrame:
+def with_columns(gdf: gpd.GeoDataFrame, columns: Mapping[str, np.ndarray]) -> gpd.GeoDataFrame:
     """Return a copy of the input with new columns. An input column of the same name gains the suffix _in."""
     if isinstance(gdf, gpd.GeoSeries):
         gdf = gpd.GeoDataFrame(geometry=gdf)
@@ -46,7 +44,7 @@ def with_columns(gdf: gpd.GeoDataFrame, columns: Mapping[str, NDArray[Any]]) -> 
 
 
 def with_row_values(
-    gdf: gpd.GeoDataFrame, region: Region, columns: Mapping[str, NDArray[Any]], **fills: Any
+    gdf: gpd.GeoDataFrame, region: Region, columns: Mapping[str, np.ndarray], **fills: object
 ) -> gpd.GeoDataFrame:
     """Return the input with `columns` for the region's rows. Dropped rows get a column's fill, or NaN."""
     return with_columns(

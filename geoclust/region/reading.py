@@ -1,36 +1,36 @@
 """Check a GeoDataFrame, and make a region of it."""
 
 from collections.abc import Mapping
-from typing import Any
 
 import geopandas as gpd
 import numpy as np
 import shapely
 
 from .._checks import InputError
-from .._types import Bools
+from .._types import Bools, Centers, Column, Shape
 from . import dateline
 from .cells import find_cells
 from .columns import read_numbers, reject_rows, select
+from .missing import FILL_OR_DROP, settle
 from .region import Region
 from .shapes import measure, repair
 from .space import Space
 from .tiles import Tiling
 
-_DROP = 'Fill them in, or pass missing="drop" to leave these rows out of the analysis.'
+_SIGNED = ("covariate", "value")
 
 
 def read_region(
     gdf: gpd.GeoDataFrame,
-    columns: Mapping[str, Any],
+    columns: Mapping[str, Column | None],
     *,
-    centers: Any = None,
-    boundary: Any = None,
+    centers: Centers | None = None,
+    boundary: Shape | None = None,
     missing: str | None = None,
 ) -> Region:
     """Check a map and the `columns` of numbers that go with it, skipping any that are None.
 
-    Only columns whose name starts with "covariate" may be negative.
+    Only columns whose name starts with "covariate" or "value" may be negative.
     `missing` is None for functions that have no such argument to offer.
     """
     geometry = _active_geometry(gdf)
@@ -38,7 +38,7 @@ def read_region(
         raise InputError("The map has no rows. Check the filter or join that produced it.")
     space = Space.of(geometry.crs)
     numbers = {
-        name: read_numbers(gdf, value, name, name.startswith("covariate"))
+        name: settle(read_numbers(gdf, value, name, name.startswith(_SIGNED)), name, missing)
         for name, value in columns.items()
         if value is not None
     }
@@ -48,13 +48,11 @@ def read_region(
 
     usable = np.ones(len(gdf), dtype=bool)
     for column in numbers.values():
-        if missing != "drop":
-            column.reject(np.isnan(column.values), "is missing or not a number", _DROP)
         usable &= ~np.isnan(column.values)
     for name, series in sources.items():
         absent = _check_coordinates(series, name, space)
         if missing != "drop":
-            remedy = _DROP if missing else "Remove these rows first."
+            remedy = FILL_OR_DROP if missing else "Remove these rows first."
             reject_rows(gdf.index, absent, f"{name} is missing or empty", remedy)
         usable &= ~absent
     rows = np.flatnonzero(usable)
@@ -97,12 +95,12 @@ def read_region(
             gdf.index,
             outside,
             "The centre lies outside the boundary",
-            "Enlarge the boundary, check that it is in the map's CRS, or remove these rows.",
+            "Check that the boundary is in the map's CRS, and enlarge it.",
         )
     return region
 
 
-def _active_geometry(gdf: Any) -> gpd.GeoSeries:
+def _active_geometry(gdf: object) -> gpd.GeoSeries:
     if isinstance(gdf, gpd.GeoDataFrame | gpd.GeoSeries):
         try:
             return gdf.geometry
@@ -138,7 +136,7 @@ def _check_coordinates(series: gpd.GeoSeries, name: str, space: Space) -> Bools:
     return shapely.is_missing(shapes) | shapely.is_empty(shapes) | rows_with(np.isnan(xy))
 
 
-def _read_centers(gdf: gpd.GeoDataFrame, centers: Any) -> gpd.GeoSeries:
+def _read_centers(gdf: gpd.GeoDataFrame, centers: Centers) -> gpd.GeoSeries:
     if isinstance(centers, gpd.GeoDataFrame):
         centers = centers.geometry
     name, given = select(gdf, centers, "centers")
@@ -156,7 +154,7 @@ def _read_centers(gdf: gpd.GeoDataFrame, centers: Any) -> gpd.GeoSeries:
     return _in_crs_of(gdf.geometry, points, "centers")
 
 
-def _read_boundary(boundary: Any, geometry: gpd.GeoSeries, space: Space) -> shapely.Geometry:
+def _read_boundary(boundary: Shape, geometry: gpd.GeoSeries, space: Space) -> shapely.Geometry:
     if isinstance(boundary, shapely.Geometry):
         boundary = gpd.GeoSeries([boundary])
     if isinstance(boundary, gpd.GeoDataFrame | gpd.GeoSeries):

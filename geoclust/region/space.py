@@ -8,8 +8,9 @@ from typing import Any
 import numpy as np
 import pyproj
 
-from .._checks import InputError, is_number
-from .._types import Floats
+from .._checks import InputError, is_number, warn
+from .._messages import arg
+from .._types import Distance, Floats
 from . import sphere
 
 _METRES = {
@@ -19,6 +20,15 @@ _METRES = {
     **dict.fromkeys(["yd", "yard", "yards"], 0.9144),
     **dict.fromkeys(["ft", "foot", "feet"], 0.3048),
 }
+# World projections on which x is proportional to the longitude: made for display, not for measuring
+_CYLINDRICAL = (
+    "Mercator",
+    "Popular Visualisation",
+    "Equidistant Cylindrical",
+    "Lambert Cylindrical",
+    "Miller",
+    "Gall",
+)
 _DISTANCE = re.compile(r"([+-]?(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?)\s*([a-z]*)")
 
 
@@ -36,7 +46,7 @@ class Space:
 
     @classmethod
     def of(cls, crs: Any) -> "Space":
-        """Return the space of a map. Mercator maps count as spherical: their scale varies too much."""
+        """Return the space of a map. One in a cylindrical world projection counts as spherical."""
         if crs is None:
             return cls()
         while crs.is_compound or crs.is_bound:
@@ -47,11 +57,16 @@ class Space:
         if crs.is_geographic:
             return cls(crs, 1.0, round(2 * math.pi / axis.unit_conversion_factor, 6))
         method = crs.coordinate_operation.method_name if crs.coordinate_operation else ""
-        if method.startswith(("Mercator", "Popular Visualisation")):
+        if method.startswith(_CYLINDRICAL):
             forward = pyproj.Transformer.from_crs(crs.geodetic_crs, crs, always_xy=True)
             step = abs(forward.transform(0.5, 0)[0] - forward.transform(0.25, 0)[0])
             return cls(crs, 1.0, step * 4 * 360)
-        return cls(crs, None if axis.unit_name.lower() == "unknown" else axis.unit_conversion_factor)
+        return cls(
+            crs,
+            None
+            if axis.unit_name.lower() == "unknown" or _is_undefined(crs)
+            else axis.unit_conversion_factor,
+        )
 
     @property
     def spherical(self) -> bool:
@@ -63,28 +78,37 @@ class Space:
         """Whether the coordinates are angles."""
         return self.crs is not None and self.crs.is_geographic
 
-    def length(self, value: Any, argument: str) -> float:
+    def length(self, value: Distance | None, argument: str) -> float:
         """Read a distance: a number in the CRS's unit, or text such as "20 km"."""
         match = _DISTANCE.fullmatch(value.strip().lower()) if isinstance(value, str) else None
         number, unit = (float(match[1]), match[2]) if match else (value, "")
+        given = arg(argument, value, python=f"{argument}={value!r}")
         if not is_number(number) or (unit and unit not in _METRES):
             raise InputError(
-                f'{argument}={value!r} is not a distance. Give a number, or text such as "20 km" '
+                f'{given} is not a distance. Give a number, or text such as "20 km" '
                 "(units: m, km, mi, yd, ft)."
             )
         if not 0 < number < math.inf:
-            raise InputError(f"{argument} must be above zero and finite; got {value!r}.")
+            raise InputError(f"{arg(argument)} must be above zero and finite; got {value!r}.")
         if not unit:
-            if self.geographic:
+            if self.geographic:  # the number may be meant as degrees, kilometres or metres
                 raise InputError(
-                    f"{argument}={value!r} has no unit, and the map is in longitude and latitude. "
-                    f'Give one, as in "{number:g} km".'
+                    f"{given} has no unit, and the map is in longitude and latitude. Add the one that you "
+                    "mean: km, m or mi. A degree of latitude is 111 km."
                 )
             return float(number)
+        if self.crs is not None and _is_undefined(self.crs):
+            warn(
+                f"The map's CRS is {self.crs.name!r}, which stands for none, so {given} takes its "
+                "coordinates for metres. If they are not, the distance is wrong: set the true CRS, or give "
+                "a bare number in their unit."
+            )
+            return number * _METRES[unit]
         if self.metres is None:
             raise InputError(
-                f"{argument}={value!r} has a unit, but the map has no CRS to tell the unit of its "
-                "coordinates. Call set_crs() first, or give a bare number in that unit."
+                f"{given} has a unit, but the map has no CRS to tell the unit of its coordinates. Say what "
+                f"they are in, with {arg('crs', ..., python='set_crs()')}, or convert the distance to their "
+                "unit, and give that as a bare number."
             )
         return number * _METRES[unit] / self.metres
 
@@ -117,3 +141,8 @@ class Space:
     def straight(self, length: float) -> float:
         """Undo `along_surface`."""
         return sphere.chord(length) if self.spherical else length
+
+
+def _is_undefined(crs: pyproj.CRS) -> bool:
+    """GeoPackages and GDAL write a placeholder, nominally in metres, for a layer that has no CRS."""
+    return crs.is_engineering and crs.name.lower().startswith(("undefined", "unknown", "unnamed"))

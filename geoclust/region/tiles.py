@@ -56,6 +56,10 @@ class Tiling:
             shapely.set_coordinates(discs, sphere.unproject(xy, positions[owner])), positions
         )
 
+    def to_plane(self, positions: Floats) -> Floats:
+        """Turn positions into points on the plane of `flat`."""
+        return sphere.project(positions, self._origin) if self.space.spherical else positions
+
     def from_plane(self, xy: Floats) -> Floats:
         """Turn points on the plane of `flat` into positions."""
         return sphere.unproject(xy, self._origin) if self.space.spherical else xy
@@ -74,7 +78,7 @@ class Tiling:
     @cached_property
     def flat(self) -> Floats:
         """The centres on the plane."""
-        return sphere.project(self.positions, self._origin) if self.space.spherical else self.positions
+        return self.to_plane(self.positions)
 
     @cached_property
     def _hull(self) -> shapely.Geometry:
@@ -94,7 +98,7 @@ class Tiling:
             return self.boundary
         parts = shapely.transform(
             densify(shapely.get_parts(self.boundary), self.space),
-            lambda xy: sphere.project(self.space.to_positions(xy), self._origin),
+            lambda xy: self.to_plane(self.space.to_positions(xy)),
         )
         # The millimetre closes the seam of a boundary that was cut at the date line.
         return shapely.union_all(shapely.buffer(shapely.make_valid(parts), 1e-3, join_style="mitre"))

@@ -3,15 +3,20 @@
 from collections.abc import Sequence
 
 import geopandas as gpd
+import numpy as np
 
-from .._checks import check_choice
+from .._checks import check_choice, fraction, whole_number
+from .._settings import settings_of
 from .._types import Centers, Column, Direction, Distance, Missing, Pool, Progress, Seed, Shape
 from ..models import ModelOptions
 from ..simulation.engine import MonteCarlo
+from ..simulation.significance import PValueMethod, PValueRule
 from ..study.inputs import Inputs
+from ..study.study import Study
 from ..windows.options import WindowOptions, Windows
 from .analysis import analyse
 from .comparison import ScanComparison
+from .iterative import iterate
 from .methods import METHODS, read_methods
 from .result import ScanResult
 
@@ -29,7 +34,10 @@ def scan(
     max_radius: Distance | None = None,
     max_population: float = 0.5,
     min_cases: int = 2,
+    min_rr: float | None = None,
+    max_rr: float | None = None,
     windows: Windows | None = None,
+    grid: gpd.GeoSeries | gpd.GeoDataFrame | None = None,
     prior: Column | None = None,
     centers: Centers | None = None,
     boundary: Shape | None = None,
@@ -37,6 +45,8 @@ def scan(
     missing: Missing = "raise",
     null: str | None = None,
     n_simulations: int = 999,
+    pvalue_method: PValueMethod = "standard",
+    iterations: int = 1,
     alpha: float = 0.05,
     rng: Seed = None,
     workers: int | None = None,
@@ -74,8 +84,12 @@ def scan(
         The largest share of the population, or of `expected`, in a window.
     min_cases : int
         The fewest cases that count as a high rate.
-    windows : Ellipses, Flexible, Zones, or list of collections of index labels, optional
+    min_rr, max_rr : float, optional
+        A high window with a smaller relative risk, or a low one with a larger, is no cluster.
+    windows : Ellipses, Flexible, Network, Zones, or list of collections of index labels, optional
         The family of windows; circles by default.
+    grid : GeoSeries of points, optional
+        The centres of the circles or ellipses, in place of the cells'.
     prior : "area", "uniform", column name, Series or array, optional
         How likely each cell is to be a cluster's centre: by default as its area for circles, and else
         equally. It bears on `prior`, `posterior` and `post_rr`, and on the statistics of ``"walr"`` and
@@ -87,13 +101,21 @@ def scan(
     rescale : bool
         Whether to report `expected` scaled to the total of cases. Either way the scan compares the inside
         of a window with its outside.
-    missing : {"raise", "drop"}
+    missing : {"raise", "drop", "zero"}
         What to do about rows with a missing value or geometry. Dropped rows stay in the result, with NaN.
+        "zero" is for tables that leave the cases empty, or write a dash, where there are none.
     null : {"multinomial", "poisson", "negative_binomial"}, optional
         How counts are simulated: with their total fixed (the default), with it free, or with extra
         variation between cells. The Bernoulli model has its own null.
     n_simulations : int
         The number of simulated maps. The smallest p-value is 1 / (n_simulations + 1); 0 skips the test.
+    pvalue_method : {"standard", "gumbel", "sequential", "satscan"}
+        By rank among the simulated maps; from a Gumbel distribution fitted to them, which gives smaller
+        p-values their size; by rank, but stopping once 50 maps reach the statistic; or as SaTScan does by
+        default, which is sequential, with Gumbel's for the smallest.
+    iterations : int
+        Above 1, the top cluster's data are removed and the rest is scanned again, up to so many times or
+        until a cluster is not significant. `clusters` then has a row for each round.
     alpha : float
         The level at which a cluster counts as significant.
     rng : int or numpy.random.Generator, optional
@@ -128,10 +150,20 @@ def scan(
     """
     check_choice("method", method, METHODS)
     inputs = Inputs(gdf, cases, population, expected, baseline, centers, boundary, rescale, missing)
-    options = ModelOptions(model, direction, min_cases, null)
-    search = WindowOptions(windows, max_radius, max_population, prior)
+    options = ModelOptions(model, direction, min_cases, null, min_rr, max_rr)
+    search = WindowOptions(windows, max_radius, max_population, prior, grid)
     run = MonteCarlo.of(n_simulations, rng, workers, executor, progress)
-    return analyse([method], inputs, options, search, run, alpha, scan)[method]
+    rule = PValueRule.of(pvalue_method, gumbel_fits=method == "kulldorff" and direction == "high")
+    alpha, iterations = fraction("alpha", alpha, 0.05), whole_number("iterations", iterations, 1)
+    settings = settings_of(
+        scan, inputs, options, search, run, pvalue_method=pvalue_method, iterations=iterations, alpha=alpha
+    )
+    study = Study.read(inputs, options, search)
+    if iterations == 1:
+        return analyse([method], gdf, study, run, rule, settings)[method]
+    # Few scans take many rounds, so the progress gives each round half of what is left.
+    with run.stages(*0.5 ** np.arange(min(iterations, study.region.n_cells))) as (first, *later):
+        return iterate(analyse([method], gdf, study, first, rule, settings)[method], later, rule)
 
 
 def compare_scans(
@@ -147,7 +179,10 @@ def compare_scans(
     max_radius: Distance | None = None,
     max_population: float = 0.5,
     min_cases: int = 2,
+    min_rr: float | None = None,
+    max_rr: float | None = None,
     windows: Windows | None = None,
+    grid: gpd.GeoSeries | gpd.GeoDataFrame | None = None,
     prior: Column | None = None,
     centers: Centers | None = None,
     boundary: Shape | None = None,
@@ -185,7 +220,11 @@ def compare_scans(
     True
     """
     inputs = Inputs(gdf, cases, population, expected, baseline, centers, boundary, rescale, missing)
-    options = ModelOptions(model, direction, min_cases, null)
-    search = WindowOptions(windows, max_radius, max_population, prior)
+    options = ModelOptions(model, direction, min_cases, null, min_rr, max_rr)
+    search = WindowOptions(windows, max_radius, max_population, prior, grid)
     run = MonteCarlo.of(n_simulations, rng, workers, executor, progress)
-    return ScanComparison(analyse(read_methods(methods), inputs, options, search, run, alpha, compare_scans))
+    names = read_methods(methods)
+    settings = settings_of(compare_scans, inputs, options, search, run, alpha=fraction("alpha", alpha, 0.05))
+    return ScanComparison(
+        analyse(names, gdf, Study.read(inputs, options, search), run, PValueRule(), settings)
+    )

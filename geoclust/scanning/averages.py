@@ -13,8 +13,9 @@ from ..kernels import backend
 from ..kernels.formulas import LARGEST_EXPONENT
 from ..simulation.pvalues import rounding
 from ..study.evidence import Evidence, Found
-from .ranking import Candidates, ranked
+from .ranking import Candidates, Limits, ranked
 from .replicates import AverageRatio
+from .selection import Selection
 
 
 class _Part(NamedTuple):
@@ -33,6 +34,7 @@ class Average:
     weights: Sequence[Floats]
     denominators: Floats  # 0 for a cell in no window of positive weight
     replicates: AverageRatio
+    limits: Limits | None = None  # windows beyond these have their LR set to 0
 
     def on(self, evidence: Evidence) -> "Average":
         """Return the same method for other cases."""
@@ -47,8 +49,11 @@ class Average:
         """Return each cell's statistic."""
         return self._combine(self._parts)[0]
 
-    def clusters(self) -> Iterator[Found]:
+    def clusters(self, selection: Selection | None = None) -> Iterator[Found]:
         """Yield the best window of the best cell, set aside the windows that overlap it, and repeat."""
+        if selection is not None and selection.limits is not None:
+            yield from replace(self, limits=selection.limits).clusters()
+            return
         evidence, parts = self.evidence, list(self._parts)
         taken = np.zeros(evidence.n_cells, dtype=bool)
         while True:
@@ -75,12 +80,18 @@ class Average:
 
     def _part(self, b: int, taken: Bools) -> _Part:
         block, n_cells = self.evidence.blocks[b], self.evidence.n_cells
-        order, free = block.order, block.ends & ~_holds(block.order, taken) if taken.any() else block.ends
+        order, free = block.order, block.ends & self._open(b, taken)
         llr = np.where(free, self.evidence.llr[b], -1.0)
         largest = np.full(n_cells, -1.0)
         backend().max_by_cell(order, llr, largest)
         cells = np.flatnonzero(largest >= 0)
         return _Part(cells, _log_sums(order, self.weights[b] * free, llr, cells, n_cells), largest[cells])
+
+    def _open(self, b: int, taken: Bools) -> Bools | bool:
+        """Tell which windows of a block hold no taken cell, and lie within the limits."""
+        order = self.evidence.windows.outline(b).order
+        free = ~_holds(order, taken) if taken.any() else True
+        return free if self.limits is None else free & (np.arange(order.shape[1]) < self.limits[b][:, None])
 
     def _combine(self, parts: list[_Part]) -> tuple[Floats, Bools]:
         """Return each cell's statistic, and whether it lies in a window with an LLR above 0."""
@@ -95,9 +106,9 @@ class Average:
 
     def _best_holding(self, b: int, wanted: Bools, taken: Bools) -> Candidates:
         order = self.evidence.blocks[b].order
-        llr = np.where(_holds(order, wanted) & ~_holds(order, taken), self.evidence.llr[b], 0)
+        llr = np.where(_holds(order, wanted) & self._open(b, taken), self.evidence.llr[b], 0)
         rows, columns = np.nonzero((llr > 0) & (llr >= llr.max() - rounding(llr.max())))
-        return b, rows, columns, llr[rows, columns]
+        return Candidates(b, rows, columns, llr[rows, columns])
 
 
 def _log_sums(order: Ints, weights: Floats, llr: Floats, cells: Ints, n_cells: int) -> Floats:

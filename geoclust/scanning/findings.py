@@ -2,8 +2,11 @@
 
 from dataclasses import dataclass
 
+import pandas as pd
+
 from .._types import Floats
 from ..results.base import WithClusters
+from ..simulation.significance import Significance
 from ..study.study import Study
 
 
@@ -16,5 +19,8 @@ class Findings(WithClusters):
     null_distribution: Floats
     n_windows: int
     _study: Study
+    _significance: Significance
     _log_evidence: float
     _workers: int
+    gini: pd.Series | None = None
+    _unlisted: bool = False  # whether a significant window touches no significant cluster

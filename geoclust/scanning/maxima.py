@@ -11,8 +11,8 @@ from ..kernels import backend
 from ..kernels.layout import Batch, Chains, Score
 from ..kernels.plain import surprise
 from ..study.evidence import Evidence, Found
-from .ranking import best_of_each_centre
 from .replicates import LargestScore
+from .selection import Selection, select
 
 
 @dataclass(frozen=True)
@@ -37,16 +37,15 @@ class Maximum:
 
     def local(self) -> Floats:
         """Return each cell's largest score."""
+        return self._local
+
+    @cached_property
+    def _local(self) -> Floats:
         return self.evidence.max_by_cell(self.scores)
 
-    def clusters(self) -> Iterator[Found]:
-        """Yield each centre's best window that shares no cell with a better one."""
-        taken = np.zeros(self.evidence.n_cells, dtype=bool)
-        for window in best_of_each_centre(self.evidence, self.scores):
-            cells = self.evidence.cells(window)
-            if not taken[cells].any():
-                taken[cells] = True
-                yield window
+    def clusters(self, selection: Selection | None = None) -> Iterator[Found]:
+        """Yield clusters: by default each centre's best window that shares no cell with a better one."""
+        return select(self.evidence, self.scores, selection or Selection())
 
 
 def kulldorff(evidence: Evidence) -> Maximum:

@@ -2,11 +2,14 @@
 
 from collections.abc import Callable, Iterable, Sequence
 
+import numpy as np
+
 from .._checks import InputError
 from .._messages import arg
 from ..study.evidence import Evidence
 from ..study.study import Study
 from . import averages, maxima
+from .posterior import average_over_windows
 from .replicates import Statistics
 
 Method = maxima.Maximum | averages.Average
@@ -33,15 +36,28 @@ def read_methods(methods: Sequence[str] | None) -> list[str]:
 
 
 def prepare(
-    names: Sequence[str], study: Study, workers: int
+    names: Sequence[str], study: Study, workers: int, total: float | None = None
 ) -> tuple[Evidence, dict[str, Method], Statistics]:
-    """Return the evidence on the study's map, each method, and their statistics for replicates."""
+    """Return the evidence on the study's map, each method, and their statistics for replicates.
+
+    A map whose cases are to be simulated has none yet, and gives their `total` instead.
+    """
     for name in set(names) - {"kulldorff"}:
         study.require_prior(arg("method", name))
     evidence = Evidence(study, workers)
+    if evidence.restricted is not None:
+        total = study.model.counts.total if total is None else total
+        evidence.restricted.check(total, study.family.sizes if study.model.of_subjects else None)
     methods = {name: METHODS[name](evidence) for name in names}
     widest = evidence.windows.widest if evidence.restricted is None else evidence.n_cells
     return evidence, methods, Statistics([method.replicates for method in methods.values()], widest)
+
+
+def statistic_of(name: str, method: Method) -> float:
+    """Return the statistic of the whole map."""
+    if name == "walr":
+        return average_over_windows(method.evidence).log_evidence
+    return float(np.nan_to_num(np.fmax.reduce(method.local())))
 
 
 TITLES = {

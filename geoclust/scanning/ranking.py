@@ -1,34 +1,63 @@
 """Windows in order of merit. Among those that tie, the smallest comes first."""
 
 from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
-from .._types import Floats, Ints
+from .._types import Bools, Floats, Ints
 from ..simulation.pvalues import rounding
 from ..study.evidence import Evidence, Found
 
-Candidates = tuple[int, Ints, Ints, Floats]  # a block; rows, columns and scores
+Limits = Sequence[Ints]  # for each block, how many columns of each row may be reported
 
 
-def best_of_each_centre(evidence: Evidence, scores: Sequence[Floats]) -> Iterator[Found]:
-    """Rank each centre's best window, leaving out those with LLR 0."""
+class Candidates(NamedTuple):
+    """Some windows of one block."""
 
-    def pick(b: int) -> Candidates:
-        llr = evidence.llr[b]
-        values = np.where(llr > 0, llr if scores is evidence.llr else scores[b], -np.inf)
-        best = values.max(axis=1, keepdims=True)
-        rows = np.flatnonzero(best > -np.inf)
-        columns = (values >= best - rounding(best)).argmax(axis=1)[rows]
-        return b, rows, columns, values[rows, columns]
+    block: int
+    rows: Ints
+    columns: Ints
+    scores: Floats
 
-    parts = evidence.each_block(pick)
+    def where(self, kept: Bools) -> "Candidates":
+        """Return some of them."""
+        return Candidates(self.block, self.rows[kept], self.columns[kept], self.scores[kept])
+
+    def plus(self, other: "Candidates") -> "Candidates":
+        """Return them with more of the same block."""
+        rows, columns = np.r_[self.rows, other.rows], np.r_[self.columns, other.columns]
+        return Candidates(self.block, rows, columns, np.r_[self.scores, other.scores])
+
+
+def best_of_rows(
+    evidence: Evidence, scores: Sequence[Floats], b: int, limits: Ints | None = None, rows: Ints | None = None
+) -> Candidates:
+    """Return the best window of each chain in a block, or of some, leaving out those with LLR 0."""
+    chosen = slice(None) if rows is None else rows
+    part = chosen, slice(None if limits is None else max(limits[chosen].max(initial=0), 1))
+    llr = evidence.llr[b][part]
+    counted = llr > 0
+    if limits is not None:
+        counted &= np.arange(llr.shape[1]) < limits[chosen, None]
+    values = np.where(counted, llr if scores is evidence.llr else scores[b][part], -np.inf)
+    best = values.max(axis=1, keepdims=True)
+    found = np.flatnonzero(best > -np.inf)
+    columns = (values >= best - rounding(best)).argmax(axis=1)[found]
+    return Candidates(b, found if rows is None else rows[found], columns, values[found, columns])
+
+
+def best_of_each_centre(
+    evidence: Evidence, scores: Sequence[Floats], limits: Limits | None = None
+) -> Iterator[Found]:
+    """Rank each centre's best window."""
+    parts = evidence.each_block(lambda b: best_of_rows(evidence, scores, b, limits[b] if limits else None))
     groups = [evidence.windows.outline(b).groups[rows] for b, rows, _, _ in parts]
     best = np.full(1 + max(group.max(initial=0) for group in groups), -np.inf)
     np.maximum.at(best, np.concatenate(groups), np.concatenate([values for *_, values in parts]))
-    for i, ((b, rows, columns, values), group) in enumerate(zip(parts, groups, strict=True)):
-        kept = values >= best[group] - rounding(values)
-        parts[i] = b, rows[kept], columns[kept], values[kept]
+    parts = [
+        p.where(p.scores >= best[group] - rounding(p.scores)) for p, group in zip(parts, groups, strict=True)
+    ]
     seen = set()
     for window in ranked(evidence, parts):
         if (group := evidence.windows.outline(window.block).groups[window.row]) not in seen:
@@ -43,8 +72,7 @@ def best_of_all(evidence: Evidence, scores: Sequence[Floats], n: int | None) -> 
         rows, columns = np.nonzero(evidence.llr[b] > 0)
         values = scores[b][rows, columns]
         floor = np.partition(values, -n)[-n] if n is not None and n < len(values) else -np.inf
-        kept = values >= floor - rounding(floor)
-        return b, rows[kept], columns[kept], values[kept]
+        return Candidates(b, rows, columns, values).where(values >= floor - rounding(floor))
 
     return ranked(evidence, evidence.each_block(pick))
 

@@ -6,6 +6,7 @@ from html import escape
 import pandas as pd
 
 from .. import _text
+from .._messages import arg
 from .findings import Findings
 from .methods import TITLES
 
@@ -41,18 +42,22 @@ def _scope(result: Findings) -> str:
 
 def _verdict(result: Findings) -> str:
     settings = result.settings
-    n, alpha = settings["n_simulations"], settings["alpha"]
-    if n == 0:
-        return f"No test was made, as n_simulations is 0. The statistic is {result.statistic:.3f}."
+    test, alpha = result._significance, settings["alpha"]
+    if (n := len(test.replicates)) == 0:
+        return f"No test was made, as {arg('n_simulations')} is 0. The statistic is {result.statistic:.3f}."
     finding = "There is evidence" if result.pvalue <= alpha else "There is no significant evidence"
     text = (
         f"{finding} of a cluster at the {alpha * 100:g}% level: p = {_text.pvalue(result.pvalue)}. The "
-        f"statistic, {result.statistic:.3f}, was reached in {round(result.pvalue * (n + 1)) - 1:,} of "
+        f"statistic, {result.statistic:.3f}, was reached in {test.reaching(result.statistic):,} of "
         f"{_text.count(n, 'map')} simulated without a cluster ({settings['null'].replace('_', ' ')} null, "
         f"seed {settings['seed']})."
     )
-    if 1 / (n + 1) > alpha:
-        text += " So few simulations can never reach that level: raise n_simulations."
+    if test.stopped:
+        text += " The simulation stopped there, by the sequential rule."
+    if test.uses_gumbel(result.statistic):
+        text += " The p-value comes from a Gumbel distribution fitted to those maps."
+    elif 1 / (n + 1) > alpha:
+        text += f" So few simulations can never reach that level: raise {arg('n_simulations')}."
     elif result.pvalue <= alpha and not (result.cells["p_adj"] <= alpha).any():
         text += " The evidence is spread out: the map as a whole is significant, but no single cell is."
     return text
@@ -101,6 +106,8 @@ def _table(result: Findings) -> pd.DataFrame:
 
 def _cautions(result: Findings) -> list[str]:
     if not len(result.clusters):
+        if "select" in result.settings:
+            return ["No cluster meets the terms of this selection."]
         return ["No window departs from its expected count in the direction looked for."]
     cautions = []
     if (result.clusters["pvalue"] <= result.settings["alpha"]).any():
@@ -108,9 +115,37 @@ def _cautions(result: Findings) -> list[str]:
             "* Significant, allowing for all the windows tried. A cluster's edge is uncertain, not every "
             "cell in it need have an unusual rate, and its relative risk tends to be overstated."
         )
+    cautions += _on_the_choice_of_clusters(result)
     if result.cells["posterior"].notna().any():
         cautions.append(
             "The column posterior gives each cell's probability of lying in the cluster, assuming that there "
             "is exactly one. It is no evidence that there is one."
         )
     return cautions
+
+
+def _on_the_choice_of_clusters(result: Findings) -> list[str]:
+    settings, notes = result.settings, []
+    if settings.get("iterations", 1) > 1:
+        notes.append(
+            "Each cluster was found and tested with the data of those before it removed, and its figures "
+            "refer to what remained. The columns p_adj and posterior are those of the first round."
+        )
+    elif settings["direction"] == "both" and (result.clusters["pvalue"] <= settings["alpha"]).any():
+        notes.append(
+            "In a scan for high or low rates, the p-values of secondary clusters are not conservative: one "
+            "hot spot makes the rest of the map look low, and one cool spot makes it look high. To test "
+            f"each with the earlier ones removed, run the iterative scan, with {arg('iterations', 10)}."
+        )
+    if result._unlisted:
+        call = arg("select", "window", python='result.select(by="window")')
+        notes.append(
+            "Another significant window touches none of the significant clusters. It is not listed, as its "
+            f"centre has a better window that overlaps one of them. To list it, use {call}."
+        )
+    if result.gini is not None:
+        notes.append(
+            f"These are the Gini clusters: the significant ones with up to {result.gini.idxmax():.0%} of the "
+            f"population, which give the largest Gini coefficient, {result.gini.max():.3f}."
+        )
+    return notes

@@ -1,6 +1,6 @@
 """The tables of a result: cells, clusters and best windows."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from itertools import islice
 
 import geopandas as gpd
@@ -8,8 +8,9 @@ import numpy as np
 import pandas as pd
 
 from .._types import Floats, Ints
-from ..region.output import count_columns, with_row_values
-from ..simulation.pvalues import pvalues
+from ..region.output import count_columns, on_input_rows, with_row_values
+from ..region.region import Region
+from ..simulation.significance import Significance
 from ..study.evidence import Evidence, Found
 from ..study.study import Study
 from .maxima import Maximum
@@ -20,12 +21,11 @@ from .ranking import best_of_all, best_of_each_centre
 FEWEST_CLUSTERS = 10  # are listed, significant or not
 
 
-def find_clusters(method: Method, replicates: Floats, alpha: float) -> list[Found]:
+def find_clusters(ranking: Iterable[Found], significance: Significance, alpha: float) -> list[Found]:
     """Return the ten best clusters, or all that are significant if they are more."""
     found: list[Found] = []
-    replicates = np.sort(replicates)
-    for window in method.clusters():
-        significant = pvalues(window.value, replicates) <= alpha
+    for window in ranking:
+        significant = significance(window.value) <= alpha
         if significant or len(found) < FEWEST_CLUSTERS:
             found.append(window)
         if not significant and len(found) >= FEWEST_CLUSTERS:
@@ -33,17 +33,20 @@ def find_clusters(method: Method, replicates: Floats, alpha: float) -> list[Foun
     return found
 
 
-def cluster_table(evidence: Evidence, found: Sequence[Found], replicates: Floats) -> gpd.GeoDataFrame:
-    """Describe and outline the clusters."""
+def cluster_table(
+    evidence: Evidence, found: Sequence[Found], members: Sequence[Ints], significance: Significance
+) -> gpd.GeoDataFrame:
+    """Describe and outline the clusters, whose cells are `members`."""
     region = evidence.study.region
-    table = _describe(evidence, found).rename_axis("cluster")
-    table.insert(6, "pvalue", pvalues(np.array([window.value for window in found]), replicates))
-    outlines = [region.dissolve(evidence.cells(window)) for window in found]
+    table = _describe(evidence, found, members).rename_axis("cluster")
+    p = significance(np.array([window.value for window in found]))
+    table.insert(table.columns.get_loc("llr") + 1, "pvalue", p)
+    outlines = [region.dissolve(cells) for cells in members]
     return gpd.GeoDataFrame(table, geometry=gpd.GeoSeries(outlines, index=table.index, crs=region.crs))
 
 
 def window_table(
-    method: Method, n: int | None, per_center: bool, log_evidence: float, replicates: Floats
+    method: Method, n: int | None, per_center: bool, log_evidence: float, significance: Significance
 ) -> pd.DataFrame:
     """Describe the best windows, overlapping or not."""
     evidence = method.evidence
@@ -53,7 +56,8 @@ def window_table(
         else best_of_all(evidence, method.scores, n)
     )
     found = list(islice(ranking, n))
-    table = _describe(evidence, found).rename_axis("rank")
+    cells = [evidence.cells(window) for window in found]
+    table = _describe(evidence, found, cells).rename_axis("rank")
     weights = _look_up(evidence.weights, found)
     with np.errstate(divide="ignore"):
         table.insert(6, "posterior", np.exp(np.log(weights) + table["llr"].to_numpy() - log_evidence))
@@ -61,9 +65,9 @@ def window_table(
         values = [window.value for window in found]
     else:  # an average has no score for a window: it is as significant as the weakest of its cells
         local = method.local()
-        values = [local[evidence.cells(window)].min() for window in found]
-    table.insert(7, "p_adj", pvalues(np.array(values), replicates))
-    members = [evidence.study.region.labels(evidence.cells(window)).tolist() for window in found]
+        values = [local[one].min() for one in cells]
+    table.insert(7, "p_adj", significance(np.array(values)))
+    members = [evidence.study.region.labels(one).tolist() for one in cells]
     return table.assign(members=pd.Series(members, index=table.index, dtype=object))
 
 
@@ -76,9 +80,8 @@ def _look_up(values: Sequence[Floats], found: Sequence[Found]) -> Floats:
     return result
 
 
-def _describe(evidence: Evidence, found: Sequence[Found]) -> pd.DataFrame:
+def _describe(evidence: Evidence, found: Sequence[Found], members: Sequence[Ints]) -> pd.DataFrame:
     study, region, family = evidence.study, evidence.study.region, evidence.study.family
-    members = [evidence.cells(window) for window in found]
     figures = study.model.figures(members)
     places = [(evidence.windows.outline(window.block), window.row, window.column) for window in found]
     radii = np.array([family.radii(b, np.array([row]), np.array([column]))[0] for b, row, column in places])
@@ -89,7 +92,7 @@ def _describe(evidence: Evidence, found: Sequence[Found]) -> pd.DataFrame:
         **figures,
         "llr": _look_up(evidence.llr, found),
         "radius": radii,
-        "center": region.names(np.array([block.centres[row] for block, row, _ in places], dtype=int)).array,
+        "center": family.names(np.array([block.centres[row] for block, row, _ in places], dtype=int)).array,
     }
     own = [family.describe(block, row, radius) for (block, row, _), radius in zip(places, radii, strict=True)]
     columns |= {
@@ -99,26 +102,31 @@ def _describe(evidence: Evidence, found: Sequence[Found]) -> pd.DataFrame:
 
 
 def cell_table(
-    gdf: gpd.GeoDataFrame,
-    study: Study,
-    local: Floats,
-    replicates: Floats,
-    posterior: Posterior,
-    significant: Sequence[tuple[Ints, str]],
+    gdf: gpd.GeoDataFrame, study: Study, local: Floats, significance: Significance, posterior: Posterior
 ) -> gpd.GeoDataFrame:
-    """Put the answers beside the input. `significant` has the cells and label of cluster 1, 2 and so on."""
-    region, counts = study.region, study.model.counts
-    cluster, label = np.zeros(region.n_cells, np.int64), np.full(region.n_cells, "not significant", object)
-    for number, (cells, direction) in enumerate(significant, start=1):
-        cluster[cells], label[cells] = number, direction
+    """Put the answers beside the input. `cluster_columns` fills in the last two."""
+    region = study.region
     columns = {
-        **count_columns(counts),
+        **count_columns(study.model.counts),
         "local_stat": local[region.cell],
-        "p_adj": pvalues(local, replicates)[region.cell],
+        "p_adj": significance(local)[region.cell],
         "prior": posterior.prior[region.cell],
         "posterior": posterior.posterior[region.cell],
         "post_rr": posterior.relative_risk[region.cell],
-        "cluster": cluster[region.cell],
-        "label": label[region.cell],
+        "cluster": np.zeros(len(region.cell)),
+        "label": np.zeros(len(region.cell)),
     }
-    return with_row_values(gdf, region, columns, cluster=0, label="no data")
+    return with_row_values(gdf, region, columns)
+
+
+def cluster_columns(
+    region: Region, clusters: pd.DataFrame, members: Sequence[Ints], alpha: float
+) -> dict[str, np.ndarray]:
+    """Return the number and label of the best significant cluster that holds each row of the input."""
+    cluster, label = np.zeros(region.n_cells, np.int64), np.full(region.n_cells, "not significant", object)
+    for i in np.flatnonzero(clusters["pvalue"] <= alpha)[::-1]:
+        cluster[members[i]], label[members[i]] = i + 1, clusters["label"].iloc[i]
+    return {
+        "cluster": on_input_rows(region, cluster[region.cell], 0),
+        "label": on_input_rows(region, label[region.cell], "no data"),
+    }

@@ -12,6 +12,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from .._checks import InputError, whole_number
+from .._messages import arg
 from .._threads import count_workers, in_threads
 from .._types import Floats, Ints, Pool, Progress, Seed
 from ..kernels.layout import LANES
@@ -21,6 +22,8 @@ from .progress import reporting
 Result = TypeVar("Result")
 Null = Callable[[np.random.Generator], Ints]  # draws LANES x cells counts
 Statistic = Callable[[Any], Floats]  # turns those into LANES values, or LANES rows of values
+
+MOST_REPETITIONS = 10_000_000
 
 
 @dataclass(frozen=True)
@@ -51,12 +54,27 @@ class MonteCarlo:
             raise InputError(
                 f"progress must be True, False or a function of the fraction done; got {progress!r}."
             )
-        n_simulations = whole_number("n_simulations", n_simulations, 0)
+        n_simulations = repetitions("n_simulations", n_simulations, 0)
         return cls(n_simulations, _seed(rng), count_workers(workers), read_executor(executor), progress)
 
     def run(self, null: Null, statistic: Statistic) -> Floats:
         """Return the statistic of each replicate. Both functions must be picklable, for an executor."""
         results = self.map(_Batch(null, statistic, self.seed), math.ceil(self.n_simulations / LANES))
+        return np.concatenate(results)[: self.n_simulations] if results else np.empty(0)
+
+    def run_until(self, null: Null, statistic: Statistic, enough: Callable[[Floats], object]) -> Floats:
+        """Return the first of `run`'s replicates: some number of batches, once they are `enough`."""
+        n_batches, done = math.ceil(self.n_simulations / LANES), 0
+        results: list[Floats] = []
+        with reporting(self.progress) as report:
+            while done < n_batches and not (results and enough(np.concatenate(results))):
+                more = min(max(self.workers, done), n_batches - done)
+                part = replace(
+                    self, progress=partial(_within, report, done / n_batches, (done + more) / n_batches)
+                )
+                results += part.map(_Batch(null, statistic, self.seed, done), more)
+                done += more
+            report(1.0)
         return np.concatenate(results)[: self.n_simulations] if results else np.empty(0)
 
     def map(self, task: Callable[[int], Result], n_tasks: int) -> list[Result]:
@@ -74,6 +92,14 @@ class MonteCarlo:
             yield [
                 replace(self, progress=partial(_within, report, *pair)) for pair in pairwise(edges.tolist())
             ]
+            report(1.0)
+
+
+def repetitions(name: str, value: object, minimum: int) -> int:
+    """Check a number of simulated maps."""
+    if (number := whole_number(name, value, minimum)) > MOST_REPETITIONS:
+        raise InputError(f"{arg(name)} can be {MOST_REPETITIONS:,} at most; got {number:,}. Lower it.")
+    return number
 
 
 def _within(report: Callable[[float], object], start: float, stop: float, fraction: float) -> None:
@@ -90,9 +116,10 @@ class _Batch:
     null: Null
     statistic: Statistic
     seed: int
+    first: int = 0
 
     def __call__(self, number: int) -> Floats:
-        return self.statistic(self.null(stream(self.seed, number)))
+        return self.statistic(self.null(stream(self.seed, self.first + number)))
 
 
 def _seed(rng: object) -> int:
@@ -101,4 +128,6 @@ def _seed(rng: object) -> int:
         return int(rng)
     if rng is None or isinstance(rng, np.random.Generator | np.random.SeedSequence | np.random.BitGenerator):
         return int(np.random.default_rng(rng).integers(2**53))
-    raise InputError(f"rng must be a whole number, 0 or more, or a numpy.random.Generator; got {rng!r}.")
+    raise InputError(
+        f"{arg('rng')} must be a whole number, 0 or more, or a numpy.random.Generator; got {rng!r}."
+    )

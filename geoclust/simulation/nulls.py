@@ -5,6 +5,7 @@ from functools import partial
 import numpy as np
 
 from .._checks import warn
+from .._messages import arg
 from .._types import Floats, Ints
 from ..kernels import backend
 from ..kernels.layout import LANES
@@ -24,7 +25,7 @@ def for_counts(name: str, observed: Floats, expected: Floats) -> Null:
             return partial(_negative_binomial, _steady(expected), *_steady(np.array(prior)))
         warn(
             "The counts vary no more than Poisson counts do, so the negative binomial null is the Poisson "
-            'null here. Pass null="poisson" to silence this.'
+            f"null here. Pass {arg('null', 'poisson')} to silence this."
         )
     return poisson(expected)
 

@@ -17,7 +17,7 @@ def pvalues(observed: Numeric, replicates: Floats) -> Floats:
     """
     if not len(replicates):
         return np.full(np.shape(observed), np.nan)
-    p = (1 + _at_least(observed, replicates)) / (1 + len(replicates))
+    p = (1 + at_least(observed, replicates)) / (1 + len(replicates))
     return np.where(np.isnan(observed), 1.0, p)
 
 
@@ -33,9 +33,10 @@ def smallest_pvalue_test(observed: Floats, replicates: Floats) -> float:
     if not len(replicates):
         return np.nan
     everything = np.vstack([observed, replicates])
-    smallest = np.min([_at_least(column, column) for column in everything.T], axis=0)
+    smallest = np.min([at_least(column, column) for column in everything.T], axis=0)
     return float(np.mean(smallest <= smallest[0]))
 
 
-def _at_least(values: Numeric, replicates: Floats) -> Numeric:
+def at_least(values: Numeric, replicates: Floats) -> Numeric:
+    """Count the replicates that reach each value, ties included."""
     return len(replicates) - np.searchsorted(np.sort(replicates), values - rounding(values))

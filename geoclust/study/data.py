@@ -1,7 +1,7 @@
 """The counts that a classical function works on, and how it is run."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, Self
 
@@ -12,6 +12,7 @@ from .._checks import InputError, check_choice
 from .._messages import arg
 from .._settings import settings_of
 from .._types import Floats, Ints, Numeric
+from ..models import ModelOptions
 from ..models.poisson import poisson_counts
 from ..region.counts import Counts
 from ..region.output import count_columns, with_row_values
@@ -51,6 +52,7 @@ class Data:
     null: str
     monte_carlo: MonteCarlo
     settings: dict[str, Any]
+    of_subjects: bool = False  # whether the cases are dealt among subjects, as cases and controls
 
     @classmethod
     def read(
@@ -81,6 +83,27 @@ class Data:
         expectation = Expectation(counts.expected[rows] * counts.given_scale, external)
         return cls(inputs.gdf, region, counts, rows, expectation, null, run, settings)
 
+    @classmethod
+    def under(
+        cls,
+        function: Callable[..., object],
+        inputs: Inputs,
+        run: MonteCarlo,
+        options: ModelOptions,
+        **recorded: object,
+    ) -> Self:
+        """Check and record the arguments of a function that offers a choice of model."""
+        if options.model == "poisson":
+            return cls.read(function, inputs, run, options.null, model=options.model, **recorded)
+        region = inputs.read()
+        model = options.read(region, inputs.rescale)
+        rows = np.flatnonzero(model.counts.expected)
+        settings = settings_of(function, inputs, run, options, null=model.null, **recorded)
+        expectation = Expectation(model.counts.expected[rows], external=False)
+        return cls(
+            inputs.gdf, region, model.counts, rows, expectation, model.null, run, settings, model.of_subjects
+        )
+
     @cached_property
     def observed(self) -> Floats:
         """The cases in the rows."""
@@ -96,9 +119,16 @@ class Data:
         """The rows' cells."""
         return self.region.cell[self.rows]
 
+    def at_own_level(self) -> Self:
+        """Return the data for a test of pattern, which must not respond to a rate that differs everywhere."""
+        return replace(self, expectation=Expectation(self.counts.expected[self.rows], external=False))
+
     def test(self, statistic: Statistic) -> tuple[Numeric, Floats]:
         """Return a statistic of the observed map, and of each replicate."""
-        null = nulls.for_counts(self.null, self.observed, self.expected)
+        if self.of_subjects:
+            null = nulls.among_subjects(self.counts.size[self.rows], round(self.counts.total))
+        else:
+            null = nulls.for_counts(self.null, self.observed, self.expected)
         return statistic(self.observed[None])[0], self.monte_carlo.run(null, statistic)
 
     def spread(self, values: Floats, fill: float = np.nan) -> Floats:

@@ -8,6 +8,7 @@ import geopandas as gpd
 from .._checks import InputError, check_choice, check_flag
 from .._messages import arg
 from .._types import Centers, Column, Missing, Shape
+from ..region.missing import MISSING
 from ..region.reading import read_region
 from ..region.region import Region
 
@@ -28,7 +29,7 @@ class Inputs:
 
     def read(self, more: Mapping[str, Column] | None = None, simulated: bool = False) -> Region:
         """Check the map, with `more` columns of numbers. One whose cases will be `simulated` needs none."""
-        check_choice("missing", self.missing, ["raise", "drop"])
+        check_choice("missing", self.missing, MISSING)
         check_flag("rescale", self.rescale)
         if self.cases is None and not simulated:
             raise InputError(f"{arg('cases')} is None. Give a column name, a Series or an array.")

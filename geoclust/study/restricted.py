@@ -4,7 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._types import Floats, Ints
+from .._checks import warn
+from .._messages import arg
+from .._types import Floats, Ints, Numeric
 from ..kernels import tails
 from ..kernels.formulas import expected_cases
 from ..kernels.layout import Batch, Likelihood
@@ -34,6 +36,20 @@ class Restricted:
             0 * study.size if study.offset is None else study.offset,
         )
 
+    def check(self, total: float, people: Floats | None) -> None:
+        """Warn if most of the map could not enter a window whatever its counts. `people` caps the cases."""
+        most, alpha = np.minimum(total, np.inf if people is None else people), self.family.restriction
+        assert alpha is not None
+        high, low = self._mid_p(most + 0 * self.size, total), 1 - self._mid_p(0 * self.size, total)
+        able = (self.model.high & (high < alpha)) | (self.model.low & (low < alpha))
+        if self.size[able].sum() < self.size.sum() / 2:
+            warn(
+                "Most cells are too small ever to stand out alone, whatever their counts, so restricted "
+                "windows cannot hold them. Leave out "
+                f"{arg('flexible_alpha', python='the alpha of Flexible()')}, or add the rows up into larger "
+                "areas."
+            )
+
     def windows(self, observed: Floats) -> WindowSet:
         """Return one map's windows. They have no prior."""
         blocks = merge([block for _, block in self._blocks(observed[None])])
@@ -57,9 +73,12 @@ class Restricted:
 
     def _blocks(self, counts: Floats | Ints) -> list[tuple[Ints, Block]]:
         """A window holds cells that are all high, or all low."""
-        total = counts.sum(axis=1, keepdims=True)
-        expected = np.maximum(expected_cases(self.size, self.offset, total, self.model), 1e-300)
-        mid_p = (tails.poisson(counts, expected) + tails.poisson(counts + 1.0, expected)) / 2
+        mid_p = self._mid_p(counts, counts.sum(axis=1, keepdims=True))
         assert self.family.restriction is not None
         sides = [mid_p] * self.model.high + [1 - mid_p] * self.model.low
         return [found for p in sides for found in self.family.among(p < self.family.restriction)]
+
+    def _mid_p(self, counts: Floats | Ints, total: Numeric) -> Floats:
+        """Return P(X > O) + P(X = O) / 2 for a Poisson X."""
+        expected = np.maximum(expected_cases(self.size, self.offset, total, self.model), 1e-300)
+        return (tails.poisson(counts, expected) + tails.poisson(counts + 1.0, expected)) / 2

@@ -1,12 +1,12 @@
 """What is scanned: the checked map, its model and its windows."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 from .._checks import InputError
 from .._messages import arg
-from .._types import Column, Floats
+from .._types import Column, Floats, Ints
 from ..kernels.layout import Likelihood
 from ..models import ModelOptions
 from ..models.base import Model
@@ -40,9 +40,22 @@ class Study:
         """Check the user's arguments."""
         region = inputs.read({**(covariates or {}), **windows.columns()}, simulated)
         model = options.read(region, inputs.rescale)
-        likelihood = model.likelihood(options.direction, options.min_cases)
+        size, offset = model.sizes()
+        likelihood = options.likelihood(model.likelihood_type, size.sum())
         family = windows.family(region, region.total(model.counts.size))
-        return cls(region, model, family, likelihood, *model.sizes())
+        return cls(region, model, family, likelihood, size, offset)
+
+    def without(self, cells: Ints) -> "Study | None":
+        """Return the study of what is left without these cells' data; None if that cannot be scanned."""
+        if (model := self.model.without(cells)) is None:
+            return None
+        size, offset = model.sizes()
+        family = replace(self.family, sizes=self.region.total(model.counts.size))
+        if not family.any_fits():
+            return None
+        return Study(
+            self.region, model, family, self.likelihood._replace(size=float(size.sum())), size, offset
+        )
 
     def require_prior(self, what: str) -> None:
         """Refuse windows that depend on the data."""

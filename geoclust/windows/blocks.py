@@ -9,6 +9,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from .._checks import InputError
+from .._messages import arg
 from .._threads import checkpoint, in_threads
 from .._types import Bools, Floats, Ints
 
@@ -127,10 +128,16 @@ class WindowSet:
         self.weights = self.per_block(partial(_even_weights, self.blocks, each), workers)
 
 
+def first_column(flags: Bools) -> Ints:
+    """Return the first column in which each row is true, or else the number of columns."""
+    first = flags.argmax(axis=1)
+    return np.where(flags[np.arange(len(flags)), first], first, flags.shape[1])
+
+
 def total_weight(weights: Floats) -> float:
     """Return the sum by which the centres' weights are divided."""
     if not weights.any():
-        raise InputError('The prior is zero at the centre of every window. Pass prior="uniform".')
+        raise InputError(f"The prior is zero at the centre of every window. Pass {arg('prior', 'uniform')}.")
     return float(weights.sum())
 
 

@@ -5,12 +5,15 @@ from dataclasses import dataclass
 from typing import ClassVar
 
 import numpy as np
+import pandas as pd
 
 from .. import _text
 from .._checks import InputError
+from .._messages import arg
 from .._types import Bools, Floats, Ints
 from ..region.region import Region
-from .blocks import Block, WindowSet
+from ..region.ties import TIE
+from .blocks import Block, WindowSet, first_column
 
 
 @dataclass(frozen=True)
@@ -32,6 +35,31 @@ class Family(ABC):
     @abstractmethod
     def radii(self, block: Block, rows: Ints, columns: Ints) -> Floats:
         """Return the radii of some windows, as lengths."""
+
+    @abstractmethod
+    def all_radii(self, block: Block) -> Floats:
+        """Return the radius at every row and column of a block."""
+
+    def names(self, centres: Ints) -> pd.Index:
+        """Return what the user calls these centres."""
+        return self.region.names(centres)
+
+    def covered(self, block: Block, row: int, column: int) -> Bools:
+        """Tell which centres lie in a window."""
+        return np.bincount(block.order[row, : column + 1], minlength=self.region.n_cells) > 0
+
+    def first_covering(self, block: Block, centre: int) -> Ints:
+        """Return the column from which each chain's windows hold a centre."""
+        return first_column(block.order == centre)
+
+    def any_fits(self) -> bool:
+        """Tell whether any cell with people is small enough for a window."""
+        return bool(((self.sizes > 0) & (self.sizes <= self.largest)).any())
+
+    @property
+    def largest(self) -> float:
+        """The most that a window may hold of `sizes`."""
+        return self.max_population * float(self.sizes.sum()) * (1 + TIE)
 
     def describe(self, block: Block, row: int, radius: float) -> dict[str, object]:
         """Return the family's further columns for a window, given its radius as reported."""
@@ -63,6 +91,6 @@ class Family(ABC):
 
     def _nothing_fits(self) -> InputError:
         return InputError(
-            f"No window fits: every cell alone holds more than max_population={self.max_population:g} "
+            f"No window fits: every cell alone holds more than {arg('max_population', self.max_population)} "
             "of the total. Raise it."
         )

@@ -9,10 +9,10 @@ import numpy as np
 
 from .. import _memory as memory
 from .._checks import InputError
+from .._messages import arg
 from .._threads import checkpoint, in_threads
 from .._types import Bools, Floats, Ints, Weights
 from ..region.region import Region
-from ..region.ties import TIE
 from ..region.weights import read_weights
 from .blocks import BLOCK_SIZE, Block, WindowSet
 from .family import Family
@@ -71,10 +71,12 @@ class FlexibleFamily(Family):
 
     def radii(self, block: Block, rows: Ints, columns: Ints) -> Floats:
         """Return the distance from the centre to the furthest cell of some windows."""
-        lengths = lengths_between(
-            self.region.points, self.region.space, block.centres[rows], block.order[rows]
-        )
-        return np.maximum.accumulate(lengths, axis=1)[np.arange(len(rows)), columns]
+        return self.all_radii(block)[rows, columns]
+
+    def all_radii(self, block: Block) -> Floats:
+        """Return the distance from the centre to the furthest cell so far."""
+        lengths = lengths_between(self.region.points, self.region.space, block.centres, block.order)
+        return np.maximum.accumulate(lengths, axis=1)
 
     @cached_property
     def _neighbourhoods(self) -> tuple[Ints, Ints, Ints]:
@@ -95,11 +97,7 @@ class FlexibleFamily(Family):
             adjacent[:, j] = _mask(
                 np.asarray(self.links[np.repeat(near[:, j], k), near.ravel()]).reshape(n, k) != 0
             )
-        return near, adjacent, _mask(in_range & (self.sizes[near] <= self._largest))
-
-    @property
-    def _largest(self) -> float:
-        return self.max_population * float(self.sizes.sum()) * (1 + TIE)
+        return near, adjacent, _mask(in_range & (self.sizes[near] <= self.largest))
 
     def _grow(self, centres: Ints, allowed: Ints, budget: float) -> Iterator[tuple[Ints, Block]]:
         """Yield blocks of the sets within each centre's `allowed` mask, and each chain's place in `centres`.
@@ -118,12 +116,14 @@ class FlexibleFamily(Family):
         while len(root):
             checkpoint()
             if (budget := budget - len(root)) < 0:
+                restricted = arg("flexible_alpha", 0.2, python="Flexible(alpha=0.2)")
                 remedy = (
-                    "Lower k or alpha"
+                    f"Lower k or {arg('flexible_alpha', python='alpha')}"
                     if self.alpha
-                    else "Lower k, or pass Flexible(alpha=0.2) for the restricted scan"
+                    else f"Lower k, or pass {restricted} for the restricted scan"
                 )
-                raise InputError(f"With k={self.k} there are too many connected sets of cells. {remedy}.")
+                chosen = arg("flexible_k", self.k, python=f"k={self.k}")
+                raise InputError(f"With {chosen} there are too many connected sets of cells. {remedy}.")
             width = order.shape[1]
             open_bits = reach & allowed[root] & ~mask if width + 1 < self.region.n_cells else 0 * mask
             bits = np.unpackbits(
@@ -131,8 +131,8 @@ class FlexibleFamily(Family):
             )
             parent, added = np.nonzero(bits)
             larger = size[parent] + self.sizes[near[centres[root[parent]], added]]
-            keys = (root[parent] << k | mask[parent] | 1 << added)[larger <= self._largest]
-            kept = np.flatnonzero(larger <= self._largest)[np.sort(np.unique(keys, return_index=True)[1])]
+            keys = (root[parent] << k | mask[parent] | 1 << added)[larger <= self.largest]
+            kept = np.flatnonzero(larger <= self.largest)[np.sort(np.unique(keys, return_index=True)[1])]
             parent, added = parent[kept], added[kept]
 
             last = np.ones(len(root), dtype=bool)

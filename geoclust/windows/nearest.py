@@ -9,11 +9,17 @@ from ..region.region import Region
 from ..region.space import Space
 
 
-def nearest_in(region: Region, ratio: float = 1.0, angle: float = 0.0) -> "Nearest":
-    """Return the finder for ellipses with this ratio of axes, whose long axis is `angle` east of north."""
+def nearest_in(
+    region: Region, ratio: float = 1.0, angle: float = 0.0, points: Floats | None = None
+) -> "Nearest":
+    """Return the finder for ellipses with this ratio of axes, whose long axis is `angle` east of north.
+
+    `points` are the region's own, followed by any further centres.
+    """
+    points = region.points if points is None else points
     if ratio != 1 and region.space.spherical:
-        return _NearestOnSphere(region, ratio, angle)
-    return Nearest(region, region.points if ratio == 1 else _squeezed(region.points, ratio, angle))
+        return _NearestOnSphere(region, points, ratio, angle)
+    return Nearest(region, points if ratio == 1 else _squeezed(points, ratio, angle))
 
 
 def lengths_between(
@@ -48,7 +54,7 @@ class Nearest:
         from scipy.spatial import cKDTree
 
         self._space, self._points = region.space, np.ascontiguousarray(points)
-        self._tree, self.n_cells = cKDTree(self._points), region.n_cells
+        self._tree, self.n_cells = cKDTree(self._points[: region.n_cells]), region.n_cells
         self._ties = region.ties
 
     def gaps(self, radii: Floats) -> Bools:
@@ -64,7 +70,7 @@ class Nearest:
 
     def find(self, centres: Ints, k: int) -> tuple[Ints, Floats]:
         """Return the `k` nearest cells to each centre, itself first, and their distances."""
-        if k > self.n_cells / 10:
+        if k > self.n_cells / 10 and len(self._points) == self.n_cells:
             cells, straight = backend().sort_by_distance(self._points, centres, k)
         else:
             straight, cells = self._tree.query(self._points[centres], k)
@@ -77,8 +83,8 @@ class Nearest:
 class _NearestOnSphere(Nearest):
     """North differs from place to place, so the ellipses' cells are picked from those of a larger circle."""
 
-    def __init__(self, region: Region, ratio: float, angle: float) -> None:
-        super().__init__(region, region.points)
+    def __init__(self, region: Region, points: Floats, ratio: float, angle: float) -> None:
+        super().__init__(region, points)
         self._ratio, self._angle = ratio, angle
 
     def count_within(self, centres: Ints, radius: float, workers: int) -> Ints:

@@ -1,198 +1,25 @@
-"""What a user can pass as `windows`."""
+"""From the user's arguments to a family of windows."""
 
 import math
-from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, TypeAlias
 
+import geopandas as gpd
 import numpy as np
-import pandas as pd
 
-from .._checks import InputError, fraction, is_number, whole_number
+from .._checks import InputError, fraction
 from .._messages import arg
-from .._types import Column, Distance, Floats, Weights
+from .._types import Column, Distance, Floats
+from ..region.network import read_network
+from ..region.places import read_points, require_near
 from ..region.region import Region
+from ..region.slips import check_projection, check_reach
 from .family import Family
 from .flexible import FlexibleFamily, cell_links
+from .grid import CirclesOnGrid, EllipsesOnGrid
+from .kinds import Ellipses, Flexible, Network, Windows, Zones
+from .network import NetworkFamily
 from .rounded import Circles, EllipseFamily, Shape
 from .zones import ZoneFamily, zone_cells
-
-MOST_NEIGHBOURS = 40  # a set, and its centre's place in a group, must fit in 63 bits
-
-
-@dataclass(frozen=True)
-class Ellipses:
-    """Elliptic windows, for long clusters. `max_radius` limits the short semi-axis.
-
-    Parameters
-    ----------
-    penalty : float
-        The LLR of an ellipse whose axes have the ratio s is multiplied by (4s / (s + 1)²) ** penalty.
-    shapes : list of float
-        The ratios of the axes. The defaults, here and for `angles`, are SaTScan's.
-    angles : int or list of int, optional
-        How many equally spaced angles each shape takes. The first has the long axis north-south. By default
-        a circle has one, and any other shape three times its ratio, rounded down.
-
-    Examples
-    --------
-    >>> import geoclust as gc
-    >>> counties = gc.datasets.north_carolina()
-    >>> result = gc.scan(counties, "cases", population="population", windows=gc.Ellipses(), rng=1)
-    >>> bool(result.clusters.loc[1, "semi_major"] > result.clusters.loc[1, "semi_minor"])
-    True
-    """
-
-    __module__ = "geoclust"
-
-    penalty: float = 0.5
-    shapes: Sequence[float] = (1, 1.5, 2, 3, 4, 5)
-    angles: int | Sequence[int] | None = None
-
-    def __post_init__(self) -> None:
-        self._shapes()
-
-    def _shapes(self) -> tuple[Shape, ...]:
-        if not (is_number(self.penalty) and 0 <= self.penalty <= 10):
-            raise InputError(f"penalty must be a number from 0 to 10, such as 0.5; got {self.penalty!r}.")
-        ratios = np.ravel(self.shapes).tolist()
-        if (
-            not ratios
-            or len(set(ratios)) < len(ratios)
-            or not all(is_number(s) and 1 <= s <= 1000 for s in ratios)
-        ):
-            raise InputError(
-                "shapes must list distinct ratios of the long axis to the short, 1 or more; got "
-                f"{self.shapes!r}."
-            )
-        counts = [int(3 * s) for s in ratios] if self.angles is None else np.ravel(self.angles).tolist()
-        counts = counts * len(ratios) if is_number(self.angles) else counts
-        if len(counts) != len(ratios):
-            raise InputError(
-                f"angles must give a number for each of the {len(ratios)} shapes; got {self.angles!r}."
-            )
-        counts = [
-            min(whole_number("angles", n, 1), 1 if s == 1 else n) for s, n in zip(ratios, counts, strict=True)
-        ]
-        return tuple(
-            Shape(float(s), 180 * j / n, (4 * s / (s + 1) ** 2) ** self.penalty)
-            for s, n in zip(ratios, counts, strict=True)
-            for j in range(int(n))
-        )
-
-    def _describe(self) -> str:
-        return repr(self)
-
-
-@dataclass(frozen=True, eq=False)
-class Flexible:
-    """Windows of any connected shape, after Tango and Takahashi.
-
-    Parameters
-    ----------
-    k : int
-        A window holds its centre, and lies within that cell's k nearest, itself counted. The windows about
-        double with each step of k: 15 is a lot.
-    alpha : float, optional
-        For Tango's restricted scan, usually 0.2: only cells whose own mid-p value is below it may enter. It
-        allows a k of about 30, but only ``method="kulldorff"``, and gives no posterior.
-    weights : libpysal Graph or W, optional
-        Which cells are neighbours, by index label; queen contiguity by default.
-
-    Examples
-    --------
-    >>> import geoclust as gc
-    >>> counties = gc.datasets.north_carolina().set_index("county")
-    >>> result = gc.scan(counties, "cases", population="population", windows=gc.Flexible(k=10), rng=1)
-    >>> len(result.members(1)) <= 10
-    True
-    """
-
-    __module__ = "geoclust"
-
-    k: int = 10
-    alpha: float | None = None
-    weights: "Weights | None" = None
-
-    def __post_init__(self) -> None:
-        if whole_number("k", self.k, 1) > MOST_NEIGHBOURS:
-            raise InputError(
-                f"k can be {MOST_NEIGHBOURS} at most, as the connected sets explode; got {self.k}."
-            )
-        if self.alpha is not None:
-            fraction("alpha", self.alpha, 0.2)
-
-    def _describe(self) -> str:
-        return f"Flexible(k={self.k}, alpha={self.alpha}{'' if self.weights is None else ', weights=...'})"
-
-
-@dataclass(frozen=True, eq=False)
-class Zones:
-    """Your own windows, such as catchments or districts. The limits on size do not apply to them.
-
-    Parameters
-    ----------
-    zones : list, dict or Series of collections of index labels
-        They may overlap. The column ``zone`` of a result's clusters gives a zone's key, or its position.
-    weights : list, dict or Series of float, optional
-        Their prior weights; equal by default.
-
-    Examples
-    --------
-    >>> import geoclust as gc
-    >>> tracts = gc.datasets.new_york()
-    >>> by_county = gc.Zones(tracts.groupby("county").groups)
-    >>> gc.scan(tracts, "cases", population="population", windows=by_county, rng=1).clusters.loc[1, "zone"]
-    'Cortland'
-    """
-
-    __module__ = "geoclust"
-
-    zones: Sequence[Collection[Any]] | Mapping[Any, Collection[Any]]
-    weights: Sequence[float] | Mapping[Any, float] | pd.Series | None = None
-
-    def __post_init__(self) -> None:
-        named = self.zones if isinstance(self.zones, Mapping | pd.Series) else None
-        if named is None and (
-            isinstance(self.zones, pd.DataFrame) or not pd.api.types.is_list_like(self.zones)
-        ):
-            raise InputError(
-                "windows must be Ellipses(), Flexible(), Zones() or a list of lists of index labels; got "
-                f"{self.zones!r}."
-            )
-        zones = {}
-        for name, zone in enumerate(self.zones) if named is None else named.items():
-            if not pd.api.types.is_list_like(zone):
-                raise InputError(f"Zone {name!r} is {zone!r}. Each zone must be a list of index labels.")
-            zones[name] = list(zone)
-            if not zones[name]:
-                raise InputError(f"Zone {name!r} is empty. Leave it out.")
-        if not zones or (named is not None and len(zones) < len(named)):
-            raise InputError(
-                "There are no zones, or two have one name. Give at least one, and distinct names."
-            )
-        object.__setattr__(self, "zones", zones)
-        self._weights()
-
-    def _weights(self) -> Floats:
-        given = np.ones(len(self.zones)) if self.weights is None else self.weights
-        if isinstance(given, Mapping | pd.Series):
-            given = [given.get(name, math.nan) for name in self.zones]
-        weights = pd.to_numeric(pd.Series(np.ravel(given)), errors="coerce").to_numpy(float)
-        if len(weights) != len(self.zones) or not (
-            np.isfinite(weights).all() and weights.min() >= 0 < weights.max()
-        ):
-            raise InputError(
-                f"weights must give each of the {len(self.zones)} zones a number, none negative and not all "
-                "0."
-            )
-        return weights
-
-    def _describe(self) -> str:
-        return f"Zones(<{len(self.zones)} zones>{'' if self.weights is None else ', weights=...'})"
-
-
-Windows: TypeAlias = Ellipses | Flexible | Zones | Sequence[Collection[Any]] | Mapping[Any, Collection[Any]]
 
 
 @dataclass(frozen=True)
@@ -203,6 +30,7 @@ class WindowOptions:
     max_radius: Distance | None
     max_population: float | None
     prior: Column | None
+    grid: gpd.GeoSeries | gpd.GeoDataFrame | None = None
 
     def columns(self) -> dict[str, Column]:
         """Return the prior, if it is a column of the map."""
@@ -214,19 +42,35 @@ class WindowOptions:
         windows, cap = self.windows, self.max_population
         radius = math.inf if self.max_radius is None else region.space.length(self.max_radius, "max_radius")
         cap = 1.0 if cap is None else fraction("max_population", cap, 0.5, one_allowed=True)
-        prior = "column" if self.columns() else str(self.prior or ("area" if windows is None else "uniform"))
-        common = (region, sizes, radius, cap, prior)
-        if windows is None:
-            return Circles(*common)
-        if isinstance(windows, Ellipses):
-            return EllipseFamily(*common, windows._shapes())
+        default = "area" if windows is None and self.grid is None else "uniform"
+        common = (region, sizes, radius, cap, "column" if self.columns() else str(self.prior or default))
+        if self.grid is not None and not isinstance(windows, Ellipses | None):
+            raise InputError(
+                f"{arg('grid')} gives the centres of circles or ellipses. Leave it out, or {arg('windows')}."
+            )
+        if not (windows is None or isinstance(windows, Ellipses | Flexible | Network)):
+            self._require_uniform("zones have no centres. In Python, pass Zones(zones, weights=...)")
+            zones = windows if isinstance(windows, Zones) else Zones(windows)
+            assert isinstance(zones.zones, dict)
+            return ZoneFamily(*common, *zone_cells(region, zones.zones, zones._weights()))
+
+        check_projection(region)
+        if isinstance(windows, Network):
+            return NetworkFamily(*common, edges=read_network(region, windows.edges))
+        shapes = windows._shapes() if isinstance(windows, Ellipses) else (Shape(),)
+        longest = max(shape.ratio for shape in shapes)
+        if radius < math.inf:  # two cells may lie on either side of a grid's point
+            check_reach(region, radius, "max_radius", longest * (1 if self.grid is None else 2))
         if isinstance(windows, Flexible):
             return FlexibleFamily(*common, int(windows.k), windows.alpha, cell_links(region, windows.weights))
-        if prior != "uniform":
-            raise InputError(
-                f"{arg('prior')} weighs the centres of windows, and zones have none. Leave it out; in "
-                "Python, pass Zones(zones, weights=...)."
-            )
-        zones = windows if isinstance(windows, Zones) else Zones(windows)
-        assert isinstance(zones.zones, dict)
-        return ZoneFamily(*common, *zone_cells(region, zones.zones, zones._weights()))
+        if self.grid is None:
+            return (Circles if windows is None else EllipseFamily)(*common, shapes)
+        self._require_uniform("a grid's points all weigh the same")
+        positions, labels = read_points(region, self.grid, "grid")
+        require_near(region, np.linalg.norm(region.space.embed(positions) - region.points[0], axis=1), "grid")
+        kind = CirclesOnGrid if windows is None else EllipsesOnGrid
+        return kind(*common, shapes, positions=positions, labels=labels)
+
+    def _require_uniform(self, reason: str) -> None:
+        if self.columns() or self.prior == "area":
+            raise InputError(f"Leave out {arg('prior')}: it weighs the cells as centres, but {reason}.")

@@ -40,19 +40,32 @@ class Circles(Family):
 
     noun = "circle"
 
+    @property
+    def points(self) -> Floats:
+        """The cells' centres, and any further ones."""
+        return self.region.points
+
+    @property
+    def centres(self) -> Ints:
+        """The points around which windows grow."""
+        return np.arange(self.region.n_cells)
+
     def build(self, workers: int) -> WindowSet:
         """Return the windows, with their weights."""
         n = self.region.n_cells
-        finders = [nearest_in(self.region, shape.ratio, shape.angle) for shape in self.shapes]
-        sample = np.arange(0, n, 1 + n // 500)
-        estimate = n * sum(self._guess_widths(finder, sample, workers).mean() for finder in finders)
+        finders = [self._finder(shape) for shape in self.shapes]
+        sample = self.centres[:: 1 + len(self.centres) // 500]
+        estimate = len(self.centres) * sum(
+            self._guess_widths(finder, sample, workers).mean() for finder in finders
+        )
         memory.require_room_to_stream(estimate, n)
         streamed = memory.must_stream(estimate)
 
         # Voronoi tiles take a while, so they are made beside the first round of circles.
         first: list[Callable[[], Any]] = [self._centre_weights]
         grown: list[_Grown] = []
-        todo = [(np.arange(n), self._guess_widths(finder, np.arange(n), workers)) for finder in finders]
+        everywhere = np.arange(len(self.points))
+        todo = [(self.centres, self._guess_widths(finder, everywhere, workers)) for finder in finders]
         while any(len(centres) for centres, _ in todo):
             entries = sum(part.block.order.size for part in grown) + sum(
                 w[centres].sum() for centres, w in todo
@@ -89,11 +102,19 @@ class Circles(Family):
 
     def radii(self, block: Block, rows: Ints, columns: Ints) -> Floats:
         """Return the radii of some windows, as lengths."""
-        ratio, angle, _ = self.shapes[block.shape]
-        region, rims = self.region, block.order[rows, columns]
-        return lengths_between(region.points, region.space, block.centres[rows], rims[:, None], ratio, angle)[
-            :, 0
-        ]
+        return self._lengths(block.shape, block.centres[rows], block.order[rows, columns, None])[:, 0]
+
+    def all_radii(self, block: Block) -> Floats:
+        """Return the radius at every row and column of a block."""
+        return self._lengths(block.shape, block.centres, block.order)
+
+    def _finder(self, shape: Shape) -> Nearest:
+        return nearest_in(self.region, shape.ratio, shape.angle, self.points)
+
+    def _lengths(self, shape: int, centres: Ints, cells: Ints) -> Floats:
+        """Return the radius that reaches each of a row of cells from its centre."""
+        ratio, angle, _ = self.shapes[shape]
+        return lengths_between(self.points, self.region.space, centres, cells, ratio, angle)
 
     @property
     def _by_span(self) -> bool:
@@ -113,8 +134,8 @@ class Circles(Family):
     ) -> tuple[_Grown | None, int, Ints]:
         """Return the windows of the centres that `width` neighbours suffice for, and the other centres."""
         order, radii = nearest.find(centres, width)
-        fits = backend().running_sums(order, self.sizes) <= self.max_population * self.sizes.sum() * (1 + TIE)
-        fits &= ~self.region.ties.exceeds(radii, self.max_radius)
+        fits = backend().running_sums(order, self.sizes) <= self.largest
+        fits &= ~self.region.ties.exceeds(radii, self.max_radius) & np.isfinite(radii)
         unfinished = fits[:, -1] & (width < len(self.sizes))
         # The last neighbour only shows where the window before it ends; so no window holds every cell.
         ends = fits[:, :-1] & nearest.gaps(radii)
@@ -144,7 +165,7 @@ class Circles(Family):
     def _area_weights(self, blocks: Sequence[Block], grown: list[_Grown], each: Floats, b: int) -> Floats:
         block, (_, beyond, spans) = blocks[b], grown[b]
         if spans is None:
-            radii = lengths_between(self.region.points, self.region.space, block.centres, block.order)
+            radii = self.all_radii(block)
             radii = np.pad(radii, [(0, 0), (0, 1)])
             radii[np.arange(len(radii)), block.lengths] = beyond
             spans = self._spans(radii, block.ends)

@@ -7,6 +7,7 @@ import numpy as np
 
 from .. import _text
 from .._checks import InputError, warn
+from .._messages import arg
 from .._types import Floats, Ints
 from ..region.places import rows_named
 from ..region.region import Region
@@ -19,7 +20,7 @@ class ZoneFamily(Family):
     """The limits on size do not apply."""
 
     zones: list[Ints]  # the distinct cells of each
-    names: list[Hashable]
+    keys: list[Hashable]
     weights: Floats
 
     noun = "zone"
@@ -46,9 +47,17 @@ class ZoneFamily(Family):
         """Return NaN: a zone has no radius."""
         return np.full(len(rows), np.nan)
 
+    def all_radii(self, block: Block) -> Floats:
+        """Refuse a cap on the radius."""
+        raise InputError(f"Zones have no radius. Leave out {arg('select_max_radius', python='max_radius')}.")
+
+    def any_fits(self) -> bool:
+        """A zone always does."""
+        return True
+
     def describe(self, block: Block, row: int, radius: float) -> dict[str, object]:
         """Return the zone's key, or its position in the list."""
-        return {"zone": self.names[block.groups[row]]}
+        return {"zone": self.keys[block.groups[row]]}
 
     def in_words(self, n_windows: int, whole: str) -> str:
         """Say how many zones there are."""

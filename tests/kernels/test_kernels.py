@@ -55,7 +55,7 @@ def test_no_count_inside_the_bound_reaches_its_own_score(kind, subjects, inside,
     if kind is BernoulliLikelihood:
         counts = counts[(counts <= size) & (total - counts <= subjects - size)]
     expected = size * total / subjects
-    counts = counts[formulas.qualifies(counts, expected, size, model)]
+    counts = counts[formulas.qualifies(counts, expected, size, total, model)]
     llr = model.llr(counts, expected, size, total)
     reach = bounds.reach(plain.surprise(llr) if adjusted else llr, 0.0, total, model, Score(adjusted))
     spread = bounds.spread(size / subjects, 1 - size / subjects, reach, *model.fewest(total, total), model)

@@ -278,3 +278,12 @@ def test_bad_arguments(options, message):
         gc.power_study(
             random_map(1), **{"scenarios": [None], "population": "population", "n_cases": 50, **options}
         )
+
+
+@pytest.mark.parametrize("model", ["poisson", "bernoulli"])
+def test_large_data_sets_that_share_a_null_keep_their_ties(model):
+    lattice = points(*np.divmod(np.arange(900.0), 30), population=1000)
+    design = {"rate": 0.002, "methods": ["kulldorff"], "n_datasets": 1000, "n_simulations": 255, "rng": 1}
+    windows = {"max_population": 0.0015, "prior": "uniform"}  # single cells, whose largest counts often tie
+    table = gc.power_study(lattice, [None], population="population", model=model, **design, **windows)
+    assert table["power"][0] < 0.05 + 3 * (0.05 * 0.95 / 1000) ** 0.5

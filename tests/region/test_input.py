@@ -225,11 +225,6 @@ def test_maps_that_cannot_be_scanned(gdf):
         gc.compare_scans(gdf, "cases", population="population", methods=["lass", "gam"])
 
 
-def test_a_baseline_that_does_not_fit_warns(gdf):
-    with pytest.warns(UserWarning, match="baseline probabilities predict"):
-        scan(gdf, model="bernoulli", baseline=gdf["baseline"] / 3)
-
-
 @pytest.mark.parametrize("max_radius", [None, 0.5])
 def test_too_many_windows(max_radius):
     x, y = np.random.default_rng(1).random((2, 200_000))

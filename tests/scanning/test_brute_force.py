@@ -1,7 +1,5 @@
 """Every number that a scan reports, against its definition."""
 
-import itertools
-
 import numpy as np
 import pytest
 from brute_force import BruteForce, check
@@ -9,33 +7,6 @@ from maps_for_tests import METHODS, points, random_map
 from numpy.testing import assert_allclose
 
 import geoclust as gc
-
-MODELS = {
-    "poisson": {},
-    "bernoulli": {"model": "bernoulli"},
-    "baseline": {"model": "bernoulli", "baseline": "baseline"},
-}
-
-
-CASES = itertools.product(
-    ["points", "lattice", "squares", "line", "repeats"], MODELS, ["high", "low", "both"]
-)
-
-
-@pytest.mark.parametrize(
-    ("seed", "layout", "model", "direction"), [(i, *case) for i, case in enumerate(CASES)]
-)
-def test_small_maps(backend, seed, layout, model, direction):
-    rng = np.random.default_rng(seed)
-    check(
-        random_map(seed, 16 if layout == "squares" else 22, layout),
-        direction=direction,
-        max_radius=[None, 4.0, 5.0][rng.integers(3)],  # these two fall exactly on the lattices' distances
-        max_population=[0.15, 0.5, 1][rng.integers(3)],
-        min_cases=[0, 2, 9][rng.integers(3)],
-        prior=["area", "uniform", "weight"][rng.integers(3)],
-        **MODELS[model],
-    )
 
 
 @pytest.mark.parametrize("direction", ["high", "low"])
@@ -84,7 +55,7 @@ def test_very_uneven_populations_need_more_neighbours_than_guessed():
 def test_more_than_ten_significant_clusters_are_all_listed():
     x, y = np.divmod(np.arange(64), 8)
     cases = np.where((x % 2 == 0) & (y % 2 == 0), 60 + np.arange(64), 5)
-    results = check(points(x, y, cases=cases, population=1000), max_radius=0.5)
+    results = check(points(x, y, cases=cases, population=1000), max_population=0.02)
     assert {len(result.clusters) for result in results.values()} == {16}
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 import shapely
 from numpy.testing import assert_allclose
-from scipy.special import log_ndtr, logsumexp, xlogy
+from scipy.special import expit, log_ndtr, logit, logsumexp, xlogy
 
 import geoclust as gc
 from geoclust.simulation.engine import MonteCarlo
@@ -30,14 +30,19 @@ def tile_areas(xy):
 class BruteForce:
     def __init__(
         self, gdf, model="poisson", baseline=None, direction="high", max_radius=None, max_population=0.5,
-        min_cases=2, prior="area", listing=None,
+        min_cases=2, prior="area", listing=None, min_rr=None, max_rr=None,
     ):  # fmt: skip
         self.model, self.direction, self.min_cases = "baseline" if baseline else model, direction, min_cases
         centres = shapely.get_coordinates(gdf.centroid)
         _, first, cell = np.unique(centres.round(9), axis=0, return_index=True, return_inverse=True)
         self.xy, self.cell = centres[first], cell.ravel()
         self.cases, self.people = self.total(gdf["cases"]), self.total(gdf["population"])
-        p = gdf[baseline] if baseline else 0
+        self.min_rr, self.max_rr, p = min_rr or 0, max_rr or np.inf, 0
+        if baseline:  # fit the intercept, by Newton's method
+            logits = logit(gdf[baseline])
+            for _ in range(20):
+                p = expit(logits)
+                logits += (self.cases.sum() - gdf["population"] @ p) / (gdf["population"] @ (p * (1 - p)))
         self.mean, self.variance = (
             self.total(gdf["population"] * p),
             self.total(gdf["population"] * p * (1 - p)),
@@ -103,6 +108,10 @@ class BruteForce:
                 llr = (o - e) ** 2 / 2 * (1 / v + 1 / (self.variance.sum() - v))
         high = (o > e + 1e-9) & (o >= self.min_cases) & (self.direction != "low")
         low = (o < e - 1e-9) & (self.direction != "high")
+        if self.min_rr or self.max_rr < np.inf:
+            with np.errstate(all="ignore"):
+                risk = o / e / ((t - o) / (t - e))
+            high, low = high & (risk >= self.min_rr - 1e-9), low & (risk <= self.max_rr + 1e-9)
         return self.scale * np.where(high | low, np.maximum(llr, 0), 0)
 
     def scores(self, method, llr):
@@ -180,7 +189,7 @@ def replicates(result, brute):
     return counts[:, ours].astype(float)
 
 
-def check(gdf, null=None, n_simulations=24, atol=1e-8, listing=None, windows=None, **options):
+def check(gdf, null=None, n_simulations=24, atol=1e-8, listing=None, windows=None, grid=None, **options):
     """Compare all five scans with the brute force. `listing` gives the sets that `windows` should mean."""
     brute = BruteForce(gdf, listing=listing, **options)
     results = gc.compare_scans(
@@ -192,6 +201,7 @@ def check(gdf, null=None, n_simulations=24, atol=1e-8, listing=None, windows=Non
         alpha=0.3,
         rng=7,
         windows=windows,
+        grid=grid,
         **options,
     )
     llr, simulated = brute.llr(brute.cases), replicates(results["walr"], brute)

@@ -40,6 +40,15 @@ def random_map(seed, n=20, layout="points", rate=0.05, hot=3.0):
     return gdf
 
 
+def squares():
+    """8 by 8 squares of a kilometre, with a hot corner."""
+    i, j = np.divmod(np.arange(64), 8)
+    x, y = 5e5 + j * 1e3, 47e5 + i * 1e3
+    cases = np.where((i < 2) & (j < 2), 40, 10) + (i * 3 + j * 5) % 4
+    shapes = shapely.box(x, y, x + 1e3, y + 1e3)
+    return gpd.GeoDataFrame({"population": 1000, "cases": cases}, geometry=shapes, crs=32618)
+
+
 def assert_same(result, other, labels=None, columns=ANSWERS, rtol=1e-8):
     """Require two scans to agree. `labels` picks the rows of `other`, if they are in another order."""
     np.testing.assert_allclose(result.statistic, other.statistic, rtol=rtol, atol=1e-10)

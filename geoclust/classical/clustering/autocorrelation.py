@@ -55,7 +55,8 @@ def moran_test(
     gdf, cases, population, expected, missing, n_simulations, rng, workers, executor, progress
         As in `scan`.
     rescale : bool
-        With False, `expected` is taken as given, and the default null is "poisson".
+        With False, `expected` is reported as given, and the default null is "poisson". The test still
+        allows for the map's overall rate.
     null : {"multinomial", "poisson", "negative_binomial", "permutation"}, optional
         As in `scan`, or the values shuffled among the cells. Shuffling, like the asymptotic p-value, takes
         the cells to be alike, which those of different populations are not.
@@ -74,7 +75,7 @@ def moran_test(
     inputs = Inputs(gdf, cases, population, expected, boundary=boundary, rescale=rescale, missing=missing)
     run = MonteCarlo.of(n_simulations, rng, workers, executor, progress)
     data = Data.read(moran_test, inputs, run, null, _NULLS, weights=weights, values=values)
-    return _test(data, weights, values, geary=False)
+    return _test(data.at_own_level(), weights, values, geary=False)
 
 
 def geary_test(
@@ -116,7 +117,7 @@ def geary_test(
     inputs = Inputs(gdf, cases, population, expected, boundary=boundary, rescale=rescale, missing=missing)
     run = MonteCarlo.of(n_simulations, rng, workers, executor, progress)
     data = Data.read(geary_test, inputs, run, null, _NULLS, weights=weights, values=values)
-    return _test(data, weights, values, geary=True)
+    return _test(data.at_own_level(), weights, values, geary=True)
 
 
 def _test(data: Data, weights: "Weights | None", values: str, geary: bool) -> GlobalTestResult:

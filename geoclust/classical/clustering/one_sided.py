@@ -9,7 +9,8 @@ import numpy as np
 import pandas as pd
 
 from ... import _text
-from ..._checks import InputError, check_choice, is_number, whole_number
+from ..._checks import InputError, check_choice, fraction, is_number, warn, whole_number
+from ..._messages import arg
 from ..._types import (
     Centers,
     Column,
@@ -34,8 +35,6 @@ from .tango_form import TangoForm
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_SHIFTS = np.linspace(0, 0.1, 6)  # of the background rate, towards the side that is tested
-
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class OneSidedTestResult(GlobalTestResult):
@@ -46,7 +45,8 @@ class OneSidedTestResult(GlobalTestResult):
     background : float
         The background rate: cases for each person, or for each expected case.
     sensitivity : Series
-        The median p-value at background rates up to 10% lower, or for high values 10% higher.
+        The median p-value at background rates that are lower, by default by up to 10%; for high
+        values, higher.
     pvalues : ndarray
         The asymptotic p-value of each replacement. There is no `null_distribution`: it is empty.
 
@@ -83,8 +83,9 @@ class OneSidedTestResult(GlobalTestResult):
     def _verdict(self) -> str:
         return (
             f"{self._evidence()} That is the median over {_text.count(len(self.pvalues), 'replacement')} "
-            f"(seed {self.settings['seed']}), at a background rate of {self.background:.4g}. If that rate is "
-            f"off by up to 10%, p rises to {_text.pvalue(self.sensitivity.max())} at most."
+            f"(seed {self.settings['seed']}), at a background rate of {self.background:.4g}. If that rate "
+            f"is off by up to {self.settings['sensitivity'] * 100:g}%, p rises to "
+            f"{_text.pvalue(self.sensitivity.max())} at most."
         )
 
     def _findings(self) -> dict[str, Any]:
@@ -101,6 +102,8 @@ def one_sided_tango_test(
     weights: "Weights | None" = None,
     direction: Direction = "low",
     background: float | None = None,
+    trim: float = 0.1,
+    sensitivity: float = 0.1,
     centers: Centers | None = None,
     boundary: Shape | None = None,
     rescale: bool = True,
@@ -124,7 +127,12 @@ def one_sided_tango_test(
         The clusters to look for.
     background : float, optional
         The ordinary rate: cases for each person, or for each `expected` case. By default the mean of the
-        cells' rates, without the highest and the lowest 10%.
+        cells' rates, without the highest and the lowest.
+    trim : float
+        The share of the cells that this mean leaves out at each end.
+    sensitivity : float
+        How far, as a share, to move the background towards the side that is tested. A finding that does not
+        hold over that range draws a warning.
     n_simulations : int
         The number of replacements.
     gdf, cases, population, expected, centers, boundary, rescale, missing, rng, workers, executor, progress
@@ -153,16 +161,25 @@ def one_sided_tango_test(
         weights=weights,
         direction=direction,
         background=background,
+        trim=trim,
+        sensitivity=sensitivity,
     )
     whole_number("n_simulations", n_simulations, 1)
-    size, rate = _background(data, direction, background)
+    size, rate = _background(data, direction, background, trim)
     form, rates = (
         TangoForm.read(data, scale, weights),
-        rate * (1 + _SHIFTS * (-1 if direction == "low" else 1)),
+        rate
+        * (
+            1
+            + np.linspace(0, fraction("sensitivity", sensitivity, 0.1), 6) * (-1 if direction == "low" else 1)
+        ),
     )
     draw = partial(_replacements, data.observed, rates[:, None] * size, direction == "low")
     statistics, pvalues = data.monte_carlo.run(draw, partial(_tests, form)).transpose(1, 0, 2)
     medians = pd.Series(np.median(pvalues, axis=0), pd.Index(rates, name="background"), name="pvalue")
+    doubts = _doubts(medians, direction)
+    for doubt in doubts:
+        warn(doubt)
     return OneSidedTestResult._of(
         data,
         "One-sided Tango test",
@@ -174,6 +191,20 @@ def one_sided_tango_test(
         background=rate,
         sensitivity=medians.sort_index(),
         pvalues=pvalues[:, 0].copy(),
+        _notes=doubts,
+    )
+
+
+def _doubts(medians: pd.Series, direction: str) -> tuple[str, ...]:
+    """Say so if a finding rests on the exact background, which comes first among the `medians`."""
+    if not medians.iloc[0] <= 0.05 < medians.max():
+        return ()
+    spot, way = ("hot", "raises") if direction == "low" else ("cool", "lowers")
+    return (
+        f"The finding does not hold over its range of backgrounds: at {medians.idxmax():.4g}, p is "
+        f"{_text.pvalue(medians.max())}. A {spot} spot alone {way} the estimated background, and so makes "
+        f"ordinary rates look {direction}. Do not report it as clustering of {direction} rates, unless "
+        f"{arg('background')} is known from elsewhere.",
     )
 
 
@@ -185,6 +216,7 @@ def one_sided_counts(
     expected: Column | None = None,
     direction: Direction = "low",
     background: float | None = None,
+    trim: float = 0.1,
     missing: Missing = "raise",
     rng: Seed = None,
 ) -> pd.Series:
@@ -192,7 +224,7 @@ def one_sided_counts(
 
     Parameters
     ----------
-    gdf, cases, population, expected, direction, background, missing, rng
+    gdf, cases, population, expected, direction, background, trim, missing, rng
         As in `one_sided_tango_test`. With "low", the counts above the background are replaced.
 
     Returns
@@ -210,9 +242,9 @@ def one_sided_counts(
     """
     inputs = Inputs(gdf, cases, population, expected, rescale=False, missing=missing)
     data = Data.read(
-        one_sided_counts, inputs, MonteCarlo.of(0, rng), direction=direction, background=background
+        one_sided_counts, inputs, MonteCarlo.of(0, rng), direction=direction, background=background, trim=trim
     )
-    size, rate = _background(data, direction, background)
+    size, rate = _background(data, direction, background, trim)
     replaced = replace_one_side(data.observed, rate * size, direction == "low", stream(data.monte_carlo.seed))
     return pd.Series(on_input_rows(data.region, data.spread(replaced, 0.0)), gdf.index, name="cases")
 
@@ -233,23 +265,26 @@ def replace_one_side(observed: Floats, mean: Floats, above: bool, rng: np.random
     return counts.reshape(observed.shape)
 
 
-def _background(data: Data, direction: str, background: Any) -> tuple[Floats, float]:
+def _background(data: Data, direction: str, background: float | None, trim: float) -> tuple[Floats, float]:
     """Return the people, or the expected cases as given, and the ordinary rate among them."""
     check_choice("direction", direction, ["low", "high"])
+    if not (is_number(trim) and 0 <= trim < 0.5):
+        raise InputError(f"{arg('trim')} must be a share from 0 to under 0.5, such as 0.1; got {trim!r}.")
     size = data.counts.size[data.rows]
     rates = np.sort(data.observed / size)
     overall = data.counts.total / size.sum()
     if background is None:
-        background = rates[len(rates) // 10 : len(rates) - len(rates) // 10].mean()
+        n_cut = int(len(rates) * trim + 1e-9)
+        background = rates[n_cut : max(len(rates) - n_cut, n_cut + 1)].mean()
         if background == 0:
             raise InputError(
-                "So few cells have cases that the trimmed mean of their rates is 0. Pass background=, such "
-                f"as the overall rate, {overall:.3g}."
+                "So few cells have cases that the trimmed mean of their rates is 0. Pass "
+                f"{arg('background', ...)}, such as the overall rate, {overall:.3g}."
             )
     if not (is_number(background) and 0 < background <= 10 * max(overall, rates[len(rates) // 2])):
         raise InputError(
-            f"background must be a rate like this map's overall one, {overall:.3g}; got {background!r}. "
-            "Give it for each person, not for each 1,000."
+            f"{arg('background')} must be a rate like this map's overall one, {overall:.3g}; got "
+            f"{background!r}. Give it for each person, not for each 1,000."
         )
     return size, float(background)
 

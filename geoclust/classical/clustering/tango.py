@@ -53,7 +53,8 @@ def tango_test(
     gdf, cases, population, expected, missing, n_simulations, rng, workers, executor, progress
         As in `scan`.
     rescale : bool
-        With False, `expected` is taken as given, and the default null is "poisson".
+        With False, `expected` is reported as given, and the default null is "poisson". The test still
+        allows for the map's overall rate.
     centers, boundary, null
         As in `scan`.
 
@@ -74,12 +75,12 @@ def tango_test(
         gdf, cases, population, expected, centers=centers, boundary=boundary, rescale=rescale, missing=missing
     )
     run = MonteCarlo.of(n_simulations, rng, workers, executor, progress)
-    data = Data.read(tango_test, inputs, run, null, scale=scale, weights=weights)
+    data = Data.read(tango_test, inputs, run, null, scale=scale, weights=weights).at_own_level()
     scales = [scale] if isinstance(scale, str) or not isinstance(scale, Iterable) else list(scale)
     if not scales:
         raise InputError(f'{arg("scale")} is an empty list. Give distances, such as ["5 km", "20 km"].')
     forms = [TangoForm.read(data, one, weights) for one in scales]
-    observed, replicates = data.test(partial(_statistics, forms))
+    observed, replicates = data.test(partial(_statistics, forms, data.counts.total))
     replicates, total = replicates.reshape(-1, 2, len(forms)), data.counts.total
 
     best = int(observed[1].argmax())
@@ -123,8 +124,11 @@ def tango_test(
     )
 
 
-def _statistics(forms: list[TangoForm], counts: Ints) -> Floats:
-    """Return maps x (the statistic, its normal score) x scales."""
-    values = [form(counts) for form in forms]
-    scores = [form.normal_score(value, counts.sum(axis=1)) for form, value in zip(forms, values, strict=True)]
+def _statistics(forms: list[TangoForm], total: float, counts: Ints) -> Floats:
+    """Return maps x (the statistic, its normal score) x scales.
+
+    The statistic shrinks as 1 / T, so that of a map with another total is scaled to the observed `total`.
+    """
+    values = [form(counts) * counts.sum(axis=1) / total for form in forms]
+    scores = [form.normal_score(value, total) for form, value in zip(forms, values, strict=True)]
     return np.array([values, scores]).transpose(2, 0, 1)

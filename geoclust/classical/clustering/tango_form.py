@@ -5,7 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..._checks import InputError
+from ..._messages import arg
 from ..._types import Distance, Floats, Ints, Numeric, Weights
+from ...region.slips import check_projection, check_reach
 from ...region.weights import read_weights
 from ...simulation.engine import stream
 from ...study.data import Data
@@ -29,20 +31,22 @@ class TangoForm:
 
         closeness: Pairwise | Sparse
         if scale is not None and weights is not None:
-            raise InputError("Give scale= or weights=, not both.")
+            raise InputError(f"Give {arg('scale', ...)} or {arg('weights', ...)}, not both.")
         if scale is None:
             matrix = read_weights(data.region, weights)[data.rows][:, data.rows]
             closeness = Sparse(((matrix + matrix.T) / 2 + diags(1 - matrix.diagonal())).tocsr())
         else:
-            space = data.region.space
-            closeness = Pairwise(data.region.points[data.cell], space, space.length(scale, "scale"))
+            length = data.region.space.length(scale, "scale")
+            closeness = Pairwise(data.region.points[data.cell], data.region.space, length)
+            check_projection(data.region)
+            check_reach(data.region, length, "scale", reach=10)
         p = data.expected / data.expected.sum()
         ap, squares = closeness.multiply(p[:, None])[:, 0], closeness.squared().quadratic_forms(p[:, None])[0]
         second = squares - 2 * p @ ap**2 + (p @ ap) ** 2
         if second < 1e-12 * squares:
             raise InputError(
-                "All cells are equally close, so the statistic cannot vary. Lower scale, or give sparser "
-                "weights."
+                f"All cells are equally close, so the statistic cannot vary. Lower {arg('scale')}, or give "
+                "sparser weights."
             )
         return cls(closeness, p, (1 - p @ ap, second, _third_trace(closeness, p)))
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from ..._checks import InputError
 from ..._types import Centers, Column, Floats, Ints, Missing, Pool, Progress, Seed
+from ...region.slips import check_projection
 from ...simulation.engine import MonteCarlo
 from ...study.data import Data
 from ...study.inputs import Inputs
@@ -40,7 +41,8 @@ def whittemore_test(
     gdf, cases, population, expected, missing, n_simulations, rng, workers, executor, progress
         As in `scan`.
     rescale : bool
-        With False, `expected` is taken as given, and the default null is "poisson".
+        With False, `expected` is reported as given, and the default null is "poisson". The test still
+        allows for the map's overall rate.
     centers, null
         As in `scan`.
 
@@ -58,9 +60,10 @@ def whittemore_test(
     """
     inputs = Inputs(gdf, cases, population, expected, centers=centers, rescale=rescale, missing=missing)
     run = MonteCarlo.of(n_simulations, rng, workers, executor, progress)
-    data = Data.read(whittemore_test, inputs, run, null)
+    data = Data.read(whittemore_test, inputs, run, null).at_own_level()
     if data.counts.total <= 1:
         raise InputError("Whittemore's test measures the distance between cases, so it needs at least two.")
+    check_projection(data.region)
     distances = Pairwise(data.region.points[data.cell], data.region.space)
     statistic, replicates = data.test(partial(_mean_distance, distances))
     finding = "that cases lie closer together than chance explains"

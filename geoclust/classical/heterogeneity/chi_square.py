@@ -34,7 +34,8 @@ def chi_square_test(
     gdf, cases, population, expected, missing, n_simulations, rng, workers, executor, progress
         As in `scan`.
     rescale : bool
-        With False, `expected` is taken as given, and the default null is "poisson".
+        With False, `expected` is taken as given, and the default null is "poisson". The test then also
+        responds to a rate that is raised or lowered everywhere.
     null : {"multinomial", "poisson", "negative_binomial"}, optional
         As in `scan`.
 

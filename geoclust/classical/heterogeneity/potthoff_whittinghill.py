@@ -35,7 +35,8 @@ def potthoff_whittinghill_test(
     gdf, cases, population, expected, missing, n_simulations, rng, workers, executor, progress
         As in `scan`.
     rescale : bool
-        With False, `expected` is taken as given, and the default null is "poisson".
+        With False, `expected` is reported as given, and the default null is "poisson". The test still
+        allows for the map's overall rate.
     null : {"multinomial", "poisson", "negative_binomial"}, optional
         As in `scan`.
 
@@ -52,7 +53,7 @@ def potthoff_whittinghill_test(
     """
     inputs = Inputs(gdf, cases, population, expected, rescale=rescale, missing=missing)
     run = MonteCarlo.of(n_simulations, rng, workers, executor, progress)
-    data = Data.read(potthoff_whittinghill_test, inputs, run, null)
+    data = Data.read(potthoff_whittinghill_test, inputs, run, null).at_own_level()
     from scipy.special import ndtr
 
     pairs = data.counts.total * (data.counts.total - 1)
@@ -60,7 +61,7 @@ def potthoff_whittinghill_test(
         raise InputError("The Potthoff-Whittinghill test counts pairs of cases, so it needs at least two.")
     statistic, replicates = data.test(partial(_pairs, data.expectation, pairs))
     z = (statistic - pairs) / np.sqrt(2 * (len(data.rows) - 1) * pairs)
-    asymptotic = None if data.expectation.external else float(ndtr(-z))
+    asymptotic = float(ndtr(-z))
     name = "Potthoff and Whittinghill's test"
     return GlobalTestResult._of(
         data, name, "that the rates differ between cells", statistic, replicates, asymptotic_pvalue=asymptotic
@@ -70,7 +71,5 @@ def potthoff_whittinghill_test(
 def _pairs(expectation: Expectation, observed_pairs: float, counts: Ints) -> Floats:
     total = counts.sum(axis=1).astype(float)
     statistic = total * (counts * (counts - 1.0) / expectation.of(counts)).sum(axis=1)
-    if expectation.external:
-        return statistic
     # The statistic grows with the pairs on the map. Left so, a varying total would drown the signal.
     return statistic * observed_pairs / np.maximum(total * (total - 1), 1e-100)

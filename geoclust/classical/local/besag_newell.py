@@ -1,14 +1,16 @@
 """Besag and Newell's test of the smallest circles with k cases."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Literal
 
 import geopandas as gpd
 import numpy as np
 
 from ... import _text
-from ..._checks import InputError, fraction, whole_number
+from ..._checks import InputError, check_choice, fraction, whole_number
 from ..._memory import require_room
+from ..._messages import arg
 from ..._threads import checkpoint
 from ..._types import Centers, Column, Floats, Ints, Missing, Pool, Progress, Seed
 from ...kernels.layout import LANES
@@ -16,8 +18,9 @@ from ...simulation.engine import MonteCarlo
 from ...study.data import Data, Expectation
 from ...study.inputs import Inputs
 from ...windows.nearest import Nearest, nearest_in
-from .circles import NULLS, Local, LocalTestResult
+from .circles import LocalTestResult
 from .tails import LocalTest, Tails
+from .testing import NULLS, Local
 
 _ENTRIES = 2**19  # counts that are gathered at a time
 
@@ -29,6 +32,7 @@ def besag_newell(
     population: Column | None = None,
     expected: Column | None = None,
     k: int,
+    around: Literal["cells", "cases"] = "cells",
     alpha: float = 0.05,
     local_test: LocalTest | None = None,
     centers: Centers | None = None,
@@ -47,6 +51,9 @@ def besag_newell(
     ----------
     k : int
         The size of cluster to look for, in cases.
+    around : {"cells", "cases"}
+        With "cases", as Besag and Newell had it, a circle grows around each case until it holds `k` others,
+        and the statistic counts the cases whose circle is significant.
     alpha : float
         The unadjusted p-value up to which a circle counts.
     local_test : callable, optional
@@ -71,18 +78,24 @@ def besag_newell(
     """
     inputs = Inputs(gdf, cases, population, expected, centers=centers, rescale=rescale, missing=missing)
     run = MonteCarlo.of(n_simulations, rng, workers, executor, progress)
-    data = Data.read(besag_newell, inputs, run, null, NULLS, k=k, alpha=alpha, local_test=local_test)
+    data = Data.read(
+        besag_newell, inputs, run, null, NULLS, k=k, around=around, alpha=alpha, local_test=local_test
+    )
     k, alpha = whole_number("k", k, 1), fraction("alpha", alpha, 0.05)
-    if k > data.counts.total + 1e-9:
+    check_choice("around", around, ["cells", "cases"])
+    own = int(around == "cases")  # the case at the centre, which is no evidence
+    if own and (data.observed % 1).any():
+        raise InputError(f"{arg('around', around)} needs whole numbers of cases. Leave it out.")
+    if k + own > data.counts.total + 1e-9:
         raise InputError(
-            f"k is {k:,}, but the map has only {_text.count(data.counts.total, 'case')}. Lower it."
+            f"{arg('k')} is {k:,}, but the map has only {_text.count(data.counts.total, 'case')}. Lower it."
         )
     local, region = Local.of(data, local_test), data.region
     width = min(region.n_cells, int((k + 4 * k**0.5) * region.n_cells / data.counts.total * 1.3) + 4)
-    require_room(width * region.n_cells / 4, "Lower k.")
+    require_room(width * region.n_cells / 4, f"Lower {arg('k')}.")
     nearest = nearest_in(region)
     first = list(_chains(nearest, np.arange(region.n_cells), width))
-    circles = _Circles(nearest, first, local.expectation, local.model, k, alpha)
+    circles = _Circles(nearest, first, local.expectation, local.model, k, own, alpha)
 
     p, n_cells, radius, observed, mean = circles.measure(local.observed[None], describe=True)[:, :, 0]
     radius_in_metres, found = radius * (region.space.metres or 1), np.flatnonzero(p <= alpha)
@@ -99,7 +112,13 @@ def besag_newell(
     table = {name: values[found] for name, values in columns.items()} | {"center": region.names(found).array}
     significant = gpd.GeoDataFrame(table, geometry=gpd.GeoSeries(shapes, crs=region.crs))
     return local.result(
-        "Besag and Newell's test", circles, p, significant, n_cells=n_cells, radius=radius_in_metres
+        "Besag and Newell's test",
+        circles,
+        circles.count(p[:, None], local.observed[None])[0],
+        p,
+        significant,
+        n_cells=n_cells,
+        radius=radius_in_metres,
     )
 
 
@@ -122,24 +141,30 @@ class _Circles:
     expectation: Expectation
     model: str | LocalTest
     k: int
+    own: int  # cases at the centre that do not count: 1 around cases, 0 around cells
     alpha: float
 
     def __call__(self, counts: Ints) -> Floats:
         p = self.measure(counts)[0]
-        return np.column_stack([(p <= self.alpha).sum(axis=0), p.min(axis=0)])
+        return np.column_stack([self.count(p, counts), p.min(axis=0)])
+
+    def count(self, p: Floats, counts: Floats | Ints) -> Floats:
+        """Return the number of significant circles on each map: one for each cell, or for each case."""
+        return ((p <= self.alpha) * (counts.T if self.own else 1)).sum(axis=0)
 
     def measure(self, counts: Floats | Ints, describe: bool = False) -> Floats:
         """Return the p-value and, if asked, n_cells, radius, observed and expected: each cells x maps."""
         tails, by_cell = Tails.fit(self.model, self.expectation, counts), np.ascontiguousarray(counts.T)
         found = np.ones((5 if describe else 1, *by_cell.shape))
-        wanted = np.tile(tails.total >= self.k - 1e-9, (len(by_cell), 1))  # with fewer cases, p stays 1
+        tails = replace(tails, total=tails.total - self.own)
+        wanted = (tails.total >= self.k - 1e-9) & (by_cell >= self.own)  # with fewer cases, p stays 1
         chains: Iterable[Chain] = self.first
         width = self.first[0][1].shape[1]
         while True:
             for centres, order, radii, last in chains:
                 checkpoint()
                 running = by_cell[order].cumsum(axis=1, dtype=by_cell.dtype)
-                reached = (running < self.k - 1e-9).sum(axis=1)
+                reached = (running < self.k + self.own - 1e-9).sum(axis=1)
                 if width == len(by_cell):  # whatever rounding says
                     reached = np.minimum(reached, width - 1)
                 ends = np.take_along_axis(
@@ -148,7 +173,7 @@ class _Circles:
                 row, lane = np.nonzero((ends < width) & wanted[centres])
                 end, expected = ends[row, lane], self.expectation.values[order]
                 observed, mean = running[row, end, lane].astype(float), expected.cumsum(axis=1)[row, end]
-                tested = observed if callable(self.model) else np.full(len(row), float(self.k))
+                tested = observed - self.own if callable(self.model) else np.full(len(row), float(self.k))
                 p = tails(lane, tested, mean, (expected**2).cumsum(axis=1)[row, end])
                 found[:, centres[row], lane] = (
                     [p, end + 1, radii[row, end], observed, mean] if describe else [p]

@@ -2,25 +2,31 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING
 
 import geopandas as gpd
 import numpy as np
-import shapely
 
 from ..._checks import InputError, fraction, whole_number
 from ..._memory import require_room
+from ..._messages import arg
 from ..._threads import checkpoint
 from ..._types import Centers, Column, Distance, Floats, Ints, Missing, Pool, Progress, Seed
-from ...region.places import read_geometry
+from ...region.places import read_points
 from ...region.region import Region
+from ...region.slips import check_reach
 from ...region.ties import TIE
 from ...simulation.engine import MonteCarlo
 from ...study.data import Data, Expectation
 from ...study.inputs import Inputs
-from .circles import NULLS, Local, LocalTestResult
+from .circles import LocalTestResult
 from .tails import LocalTest, Tails
+from .testing import NULLS, Local
 
+if TYPE_CHECKING:
+    from scipy.sparse import csr_matrix
+
+MOST_STEPS = 100  # of the grid, along a radius
 _ROWS = 4096  # circles that are tested at a time
 
 
@@ -95,16 +101,19 @@ def openshaw_gam(
     alpha, min_cases = fraction("alpha", alpha, 0.002), whole_number("min_cases", min_cases, 0)
     local, region = Local.of(data, local_test), data.region
     length = region.space.length(radius, "radius")
+    check_reach(region, length, "radius", reach=2)
     if grid is not None and step is not None:
-        raise InputError("Give step= or grid=, not both.")
+        raise InputError(f"Give {arg('step', ...)} or {arg('grid', ...)}, not both.")
     if grid is None:
         positions = _grid(region, length, length / 5 if step is None else region.space.length(step, "step"))
     else:
-        positions = _read_grid(region, grid)
+        positions = read_points(region, grid, "grid")[0]
     holds = _memberships(region, positions, length)
     used = np.flatnonzero(holds @ local.expectation.values > 0)
     if not len(used):
-        raise InputError("No circle holds a cell with people. Raise radius, or check the grid and its CRS.")
+        raise InputError(
+            f"No circle holds a cell with people. Raise {arg('radius')}, or check the grid and its CRS."
+        )
 
     # Neighbouring circles often hold the same cells, and are tested once.
     keys = holds[used].astype(np.uint64) @ np.random.SFC64(0).random_raw(region.n_cells)
@@ -123,44 +132,47 @@ def openshaw_gam(
     discs = region.tiling.discs(positions[used[found]], np.full(len(found), length))
     significant = gpd.GeoDataFrame(table, geometry=gpd.GeoSeries(discs, crs=region.crs))
     return local.result(
-        "Openshaw's GAM", circles, by_cell, significant, n_circles=holds.T @ (repeats * (p <= alpha))
+        "Openshaw's GAM",
+        circles,
+        len(found),
+        by_cell,
+        significant,
+        n_circles=holds.T @ (repeats * (p <= alpha)),
     )
 
 
 def _grid(region: Region, radius: float, step: float) -> Floats:
     """Return the nodes near any cell, of a square grid through the south-west corner of the centres."""
+    if radius > MOST_STEPS * step * (1 + TIE):
+        raise InputError(
+            f"{arg('step')} must be at least 1/{MOST_STEPS} of {arg('radius')}. Raise it, or check its unit."
+        )
     xy, n = region.tiling.flat, int(np.ceil(radius / step * (1.2 if region.space.spherical else 1))) + 1
-    require_room(region.n_cells * (2 * n + 1) ** 2 / 2, "Raise step.")
+    require_room(region.n_cells * (2 * n + 1) ** 2 / 2, f"Raise {arg('step')}.")
     corner, height = xy.min(axis=0), int(np.ptp(xy[:, 1]) / step) + 2 * n + 2
     if (np.ptp(xy[:, 0]) / step + 2 * n + 2) * height > 2**62:
-        raise InputError("radius is tiny for this map. Check its unit.")
+        raise InputError(f"{arg('radius')} is tiny for this map. Check its unit.")
     column, row = (np.round((xy - corner) / step).astype(np.int64) + n).T
     offsets = (np.arange(-n, n + 1)[:, None] * height + np.arange(-n, n + 1)).ravel()
     nodes = np.unique(np.unique(column * height + row)[:, None] + offsets)
     return region.tiling.from_plane(corner + (np.column_stack(np.divmod(nodes, height)) - n) * step)
 
 
-def _read_grid(region: Region, grid: Any) -> Floats:
-    if not isinstance(grid, gpd.GeoSeries | gpd.GeoDataFrame) or not (grid.geom_type == "Point").all():
-        raise InputError("grid must be a GeoSeries or GeoDataFrame of points.")
-    return region.space.to_positions(shapely.get_coordinates(read_geometry(region, grid, "grid")))
-
-
-def _memberships(region: Region, positions: Floats, radius: float) -> Any:
+def _memberships(region: Region, positions: Floats, radius: float) -> "csr_matrix":
     """Return the sparse circles x cells matrix of ones."""
     from scipy.sparse import csr_matrix
     from scipy.spatial import cKDTree
 
     nodes, cells = cKDTree(region.space.embed(positions)), cKDTree(region.points)
     reach = region.space.straight(radius) * (1 + TIE)
-    require_room(nodes.count_neighbors(cells, reach), "Lower radius, or give a coarser grid.")
+    require_room(nodes.count_neighbors(cells, reach), f"Lower {arg('radius')}, or give a coarser grid.")
     pairs = nodes.sparse_distance_matrix(cells, reach, output_type="ndarray")
     return csr_matrix((np.ones(len(pairs)), (pairs["i"], pairs["j"])), shape=(len(positions), region.n_cells))
 
 
 @dataclass(frozen=True)
 class _Circles:
-    holds: Any
+    holds: "csr_matrix"
     repeats: Ints
     expectation: Expectation
     model: str | LocalTest

@@ -7,8 +7,11 @@ import numpy as np
 import pandas as pd
 
 from ..._checks import InputError
+from ..._messages import arg
 from ..._types import Centers, Column, Distance, Floats, Ints, Missing, Place, Pool, Progress, Seed
+from ...models import ModelOptions
 from ...region.places import distances_from, require_near
+from ...region.slips import check_projection
 from ...simulation.engine import MonteCarlo
 from ...study.data import Data, Expectation
 from ...study.inputs import Inputs
@@ -21,6 +24,7 @@ def stone_test(
     *,
     population: Column | None = None,
     expected: Column | None = None,
+    model: str = "poisson",
     source: Place,
     max_radius: Distance | None = None,
     centers: Centers | None = None,
@@ -39,14 +43,18 @@ def stone_test(
 
     Parameters
     ----------
-    source : index label, geometry or GeoSeries
-        A row, which stands for its centre; or a point, line or polygon. A bare geometry is in the map's CRS.
+    model : {"poisson", "bernoulli"}
+        Counts from a population, or cases and controls, as in `scan`.
+    source : index label, (x, y), geometry or GeoSeries
+        A row, which stands for its centre; or a point, line or polygon. A pair of numbers that is no label,
+        and a bare geometry, are in the map's CRS.
     max_radius : distance, optional
         The largest circle.
     gdf, cases, population, expected, missing, n_simulations, rng, workers, executor, progress
         As in `scan`.
     rescale : bool
-        With False, `expected` is taken as given, and the default null is "poisson".
+        With False, `expected` is taken as given, and the default null is "poisson". The test then also
+        responds to a rate that is raised everywhere.
     centers, null
         As in `scan`.
 
@@ -65,8 +73,11 @@ def stone_test(
     """
     inputs = Inputs(gdf, cases, population, expected, centers=centers, rescale=rescale, missing=missing)
     run = MonteCarlo.of(n_simulations, rng, workers, executor, progress)
-    data = Data.read(stone_test, inputs, run, null, source=source, max_radius=max_radius)
+    data = Data.under(
+        stone_test, inputs, run, ModelOptions(model, null=null), source=source, max_radius=max_radius
+    )
     region = data.region
+    check_projection(region)
     by_cell = distances_from(region, source, "source")
     require_near(region, by_cell, "source")
     limit = np.inf if max_radius is None else region.space.length(max_radius, "max_radius")
@@ -75,7 +86,9 @@ def stone_test(
     radii, exceeds = distances[order], region.ties.exceeds
     ends = np.flatnonzero(exceeds(np.append(radii[1:], np.inf), radii) & ~exceeds(radii, limit))
     if not len(ends):
-        raise InputError("No cell's centre lies within max_radius of the source. Raise it.")
+        raise InputError(
+            f"No cell's centre lies within {arg('max_radius')} of the source. Raise it, or check its unit."
+        )
     circles = _Circles(data.expectation, order, ends)
     statistic, replicates = data.test(circles)
 

@@ -112,7 +112,7 @@ def _tabulate(
     expected = size / model.size * total
     for direction in (-1, 1):
         count = min(max(int(expected) + (direction > 0), low), high)
-        while low <= count <= high and not qualifies(float(count), expected, size, model):
+        while low <= count <= high and not qualifies(float(count), expected, size, total, model):
             out[count - low] = 1.0
             count += direction
     return True
@@ -141,7 +141,7 @@ def _ratios(
         for lane in range(n):
             out[lane] = model.llr(float(counts[lane]), offset + share * totals[lane], size, totals[lane])
     for lane in range(n):
-        counted = qualifies(float(counts[lane]), offset + share * totals[lane], size, model)
+        counted = qualifies(float(counts[lane]), offset + share * totals[lane], size, totals[lane], model)
         x = (scale * out[lane] if counted else 0.0) - shift[lane]
         ratio = exp(max(x, -700.0))
         out[lane] = _OVERFLOW if x > LARGEST_EXPONENT else ratio

@@ -12,6 +12,7 @@ from typing import Any, TypeVar, cast
 import numba
 from numba.extending import overload_method, register_jitable
 
+from ..._folders import numba_cache
 from .. import bounds, formulas
 from ..layout import Likelihood
 
@@ -27,10 +28,8 @@ def kernel(function: Function, **changes: object) -> Function:
     # numba watches only the kernel's own file. It names its cache after the function, so a name that
     # changes with every source that is compiled in keeps stale code from running.
     function.__qualname__ += f"_{_fingerprint(sys.modules[function.__module__])}"
-    try:
-        return cast(Function, numba.njit(nogil=True, cache=True, **_OPTIONS | changes)(function))
-    except RuntimeError:  # no folder for the cache can be written
-        return cast(Function, numba.njit(nogil=True, **_OPTIONS | changes)(function))
+    with numba_cache(inspect.getfile(function)) as cache:
+        return cast(Function, numba.njit(nogil=True, cache=cache, **_OPTIONS | changes)(function))
 
 
 def helper(function: Function) -> Function:

@@ -50,7 +50,7 @@ def window_llr(chains: Chains, observed: Floats, total: float, model: Likelihood
         for j in range(chains.lengths[i]):
             size = chains.size[i, j]
             expected = expected_cases(size, offset[j], total, model)
-            if chains.ends[i, j] and qualifies(observed[i, j], expected, size, model):
+            if chains.ends[i, j] and qualifies(observed[i, j], expected, size, total, model):
                 llr[i, j] = chains.scale * max(model.llr(observed[i, j], expected, size, total), 0.0)
     return llr
 

@@ -159,7 +159,7 @@ def _third_test(
     """Score a window in one replicate, and tell whether that is its new best."""
     count, total, size = float(lanes.observed[lane]), lanes.totals[lane], chains.size[i, j]
     expected = expected_cases(size, chains.offset[i % len(chains.offset), j], total, model)
-    if not (chains.ends[i, j] and qualifies(count, expected, size, model)):
+    if not (chains.ends[i, j] and qualifies(count, expected, size, total, model)):
         return False
     value = chains.scale * max(model.llr(count, expected, size, total), 0.0)
     if score.adjusted:

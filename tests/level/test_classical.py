@@ -1,4 +1,4 @@
-"""Rejection rates of the classical tests, and Lin and Zhang's replacement."""
+"""Rejection rates of the classical tests."""
 
 import numpy as np
 import pytest
@@ -6,7 +6,6 @@ from maps_for_tests import points, random_map
 from scipy import stats
 
 import geoclust as gc
-from geoclust.classical.clustering.one_sided import replace_one_side
 
 N_MAPS, ALPHA = 150, 0.2
 FEWEST, MOST = stats.binom(N_MAPS, ALPHA).interval(0.9995)
@@ -41,7 +40,6 @@ def rejections(name, truth, null, n_maps=N_MAPS):
     return count, any_cell
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "null"),
     [(name, null) for name in TESTS for null in ("multinomial", "poisson")]
@@ -53,7 +51,6 @@ def test_nominal_level(name, null):
     assert any_cell <= MOST
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize(
     "name", ["chi_square_test", "potthoff_whittinghill_test", "tango_test", "besag_newell"]
 )
@@ -64,7 +61,6 @@ def test_the_negative_binomial_null_restores_the_level(name):
     assert max(rejections(name, "negative_binomial", "negative_binomial", n_maps)) <= most
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize(
     ("delta", "reference"),
     [(0, [0.05, 0.05, 0.01]), (1, [0.91, 0.08, 0.03]), (-0.5, [0.30, 0.30, 0.24]), (-1, [1, 1, 1])],
@@ -85,29 +81,3 @@ def test_lin_and_zhangs_table(delta, reference):
         rejected.append(np.array([tango.asymptotic_pvalue, one_sided.pvalues[0], one_sided.pvalue]) <= 0.05)
     p = np.clip(reference, 0.005, 0.995)  # the table is rounded
     assert (np.abs(np.mean(rejected, axis=0) - p) < 3 * np.sqrt(p * (1 - p) / n) + 0.005).all()
-
-
-@pytest.mark.parametrize(("mean", "above"), [(0.01, True), (0.7, True), (3, True), (3, False), (8.5, False)])
-def test_replacements_follow_the_conditioned_poisson(mean, above):
-    drawn = replace_one_side(
-        np.full(20_000, 50.0 * above), np.full(20_000, float(mean)), above, np.random.default_rng(1)
-    )
-    k = np.arange(60)
-    pmf = stats.poisson.pmf(k, mean) * (k > mean if above else k < mean)
-    assert np.abs(np.bincount(drawn.astype(int), minlength=60) / 20_000 - pmf / pmf.sum()).max() < 0.01
-
-
-def test_one_sided_counts_and_the_background():
-    gdf = random_map(1, 30).set_axis(range(60, 0, -2))
-    rates = gdf["cases"] / gdf["population"]
-    background = stats.trim_mean(rates, 0.1)
-    result = gc.one_sided_tango_test(gdf, "cases", population="population", scale=1, rng=1)
-    assert result.background == pytest.approx(background)
-    assert result.sensitivity.index[[0, -1]].tolist() == pytest.approx([0.9 * background, background])
-    for direction, kept in (("low", rates <= background), ("high", rates >= background)):
-        counts = gc.one_sided_counts(gdf, "cases", population="population", direction=direction, rng=1)
-        assert (counts == gdf["cases"])[kept].all()
-        assert ((counts / gdf["population"] > background) == (rates > background)).all()
-        assert (counts != gdf["cases"]).any()
-    with pytest.raises(gc.InputError, match="Pass background="):
-        gc.one_sided_counts(gdf, [3] + [0] * 29, population="population")

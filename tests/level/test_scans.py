@@ -7,8 +7,6 @@ from scipy import stats
 
 import geoclust as gc
 
-pytestmark = pytest.mark.slow
-
 N_MAPS, ALPHA = 300, 0.2  # a high level finds a miscalibration with fewer maps
 
 

@@ -5,7 +5,6 @@ import pandas as pd
 
 from .._messages import arg
 from .._types import Column, Floats, Missing
-from ..io.numbers import DASHES
 from ..region.columns import read_numbers
 
 MISSING = ("raise", "drop", "zero")
@@ -17,12 +16,9 @@ def read_cases(table: pd.DataFrame, cases: Column, missing: Missing) -> Floats:
     unread = np.isnan(column.values)
     if missing == "drop" or not unread.any():
         return column.values
-    blank = unread.copy()
-    blank[unread] = [
-        pd.isna(item) or str(item).strip() in {"", *DASHES} for item in column.given[unread].tolist()
-    ]
+    blank = unread & ~column.is_mark
     column.reject(
-        unread & ~blank,
+        column.is_mark,
         "is missing or not a number",
         "Such a mark hides a count, which need not be 0. Get the counts, if need be for wider strata or more "
         f"years. {arg('missing', 'drop')} leaves out those areas, and biases the result if they are the ones "

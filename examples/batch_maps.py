@@ -1,4 +1,4 @@
-"""Scan several columns of one file, and write a map and a GeoPackage for each to the folder maps/.
+"""Scan several columns of one file, and write a map, a report and a GeoPackage for each to the folder maps/.
 
     python batch_maps.py FILE POPULATION CASES [CASES ...]
 
@@ -28,7 +28,8 @@ alpha = 0.05 / len(diseases)  # each disease is one more chance of a false alarm
 for disease in diseases:
     result = gc.scan(areas, disease, population=population, max_radius="20 km", alpha=alpha, rng=1)
     print(disease, result)
-    figure = result.plot("rate", per=100_000, title=disease).figure
+    figure = result.plot(title=disease).figure
     figure.savefig(folder / f"{disease}.pdf", bbox_inches="tight")
     plt.close(figure)
+    result.report(folder / f"{disease}.html", title=disease, hide_below=5)
     result.to_file(folder / f"{disease}.gpkg")

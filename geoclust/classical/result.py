@@ -1,8 +1,8 @@
 """The result of a test with one p-value for the map."""
 
 import math
+from collections.abc import Hashable
 from dataclasses import dataclass
-from html import escape
 from typing import TYPE_CHECKING, Any, Self
 
 import geopandas as gpd
@@ -10,9 +10,13 @@ import pandas as pd
 
 from .. import _text
 from .._types import Floats
+from ..maps.figures import Chart
+from ..results import wording
+from ..results.account import Account
 from ..results.base import WithCells
 from ..simulation.pvalues import pvalue_in_any_unit
 from ..study.data import Data
+from .methods import METHODS
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -87,34 +91,18 @@ class GlobalTestResult(WithCells):
             _scope=scope,
         )
 
-    def summary(self) -> str:
-        """Return the finding in words.
-
-        Examples
-        --------
-        >>> import geoclust as gc
-        >>> result = gc.moran_test(gc.datasets.north_carolina(), "cases", population="population", rng=1)
-        >>> result.summary().splitlines()[0]
-        "Moran's I"
-        """
-        parts = [f"{self._name}\n{_text.paragraph(self._scope)}", _text.paragraph(self._verdict())]
-        parts += (
-            []
-            if self.details is None
-            else [self.details.to_string(index=False, float_format="{:.4g}".format)]
-        )
-        return _text.Report("\n\n".join([*parts, *map(_text.paragraph, self._notes)]))
-
-    def plot(self, column: Any = None, **options: Any) -> "Axes":
+    def plot(self, column: Hashable = None, **options: Any) -> "Axes":
         """Draw the simulated statistics with the observed one, beside their Q-Q plot; or else a map.
+
+        Stone's test draws the risk against the distance by default, and its maps mark the source.
 
         Parameters
         ----------
         column : str, optional
             A column of `cells` to map, or ``"null"`` for the simulated statistics.
         **options
-            For a map, as in `ScanResult.plot`. Otherwise ``title``, and ``ax``: two axes, or one for the
-            histogram alone.
+            For a map, as in `ScanResult.plot`. Otherwise ``title``, ``figsize``, and ``ax``: two axes, or
+            one for the histogram alone.
 
         Examples
         --------
@@ -123,34 +111,73 @@ class GlobalTestResult(WithCells):
         >>> len(result.plot().figure.axes)
         2
         """
-        from ..maps import charts
-
         if column not in (None, "null"):
             return super().plot(column, **options)
-        return charts.null_distribution(
-            self.null_distribution, self.statistic, **{"title": self._title(), **options}
+        from ..maps import charts
+
+        title, ax, size = options.get("title"), options.get("ax"), options.get("figsize")
+        title = self._title() if title is None else title
+        return charts.null_distribution(self.null_distribution, self.statistic, title, ax, size)
+
+    def _account(self) -> Account:
+        method, evidence = (
+            METHODS[self._name],
+            "evidence" if self.pvalue <= 0.05 else "no significant evidence",
+        )
+        tested = not math.isnan(self.pvalue)
+        return Account(
+            name=self._name,
+            finding=f"There is {evidence} {self._finding} at the 5% level"
+            if tested
+            else "No maps were simulated",
+            pvalue=self.pvalue,
+            scope=self._scope,
+            verdict=self._verdict(),
+            tables=self._detail_table(),
+            notes=self._notes,
+            method=f"The test was that of {' ('.join(method.authors.rsplit(' ', 1))}). Its statistic is "
+            f"{method.statistic}. {wording.expectation(self.settings)} {self._testing()}",
+            limits=[
+                method.limit,
+                *wording.independence(self.settings),
+                wording.NO_CAUSE,
+                wording.OF_AREAS,
+                wording.NO_PROOF_OF_ABSENCE,
+            ],
+            references=[method.reference],
         )
 
     def _verdict(self) -> str:
-        text = f"The statistic is {self.statistic:,.6g}."
-        if math.isnan(self.pvalue):
-            text += " No maps were simulated."
-        else:
+        statistic = f"{self.statistic:,.6g}"
+        if self._name.startswith("Whittemore") and self._region.space.metres is not None:
+            statistic = _text.distance(self.statistic, True)
+        text = f"The statistic is {statistic}: {METHODS[self._name].statistic}."
+        if not math.isnan(self.pvalue):
             maps = _text.count(len(self.null_distribution), "simulated map")
             null = self.settings["null"].replace("_", " ")
-            text = (
-                f"{self._evidence()} {text} It was compared with {maps} ({null} null, seed "
-                f"{self.settings['seed']})."
-            )
+            text += f" It was compared with {maps} ({null} null, seed {self.settings['seed']})."
         if self.asymptotic_pvalue is not None:
             df = "" if self.df is None else f", on {self.df:,.4g} degrees of freedom"
             text += f" The large-sample approximation gives p = {_text.pvalue(self.asymptotic_pvalue)}{df}"
             text += "; it ignores overdispersion." if self.settings["null"] == "negative_binomial" else "."
         return text
 
-    def _evidence(self) -> str:
-        there = "There is evidence" if self.pvalue <= 0.05 else "There is no significant evidence"
-        return f"{there} {self._finding} at the 5% level: p = {_text.pvalue(self.pvalue)}."
+    def _testing(self) -> str:
+        return wording.simulation(self.settings)
+
+    def _detail_table(self) -> dict[str, pd.DataFrame]:
+        if self.details is None:
+            return {}
+        return {"The test at each scale:": self.details.apply(lambda column: column.map(_written))}
+
+    def _charts(self) -> dict[str, Chart]:
+        def draw(ax: "Axes") -> None:
+            from ..maps import charts
+
+            charts.null_distribution(self.null_distribution, self.statistic, "", ax)
+
+        caption = "The statistic of this map, against those of maps on which only chance is at work."
+        return {"null": Chart(caption, draw)} if len(self.null_distribution) else {}
 
     def _findings(self) -> dict[str, Any]:
         extra = {"asymptotic_pvalue": self.asymptotic_pvalue, "df": self.df, "details": self.details}
@@ -169,5 +196,6 @@ class GlobalTestResult(WithCells):
     def __repr__(self) -> str:
         return f"<{self._name}: statistic {self.statistic:.6g}, p {_text.pvalue(self.pvalue)}>"
 
-    def _repr_html_(self) -> str:
-        return f"<p><b>{escape(self._name)}</b><br>{escape(self._verdict())}</p>"
+
+def _written(entry: object) -> str:
+    return f"{entry:.4g}" if isinstance(entry, float) and abs(entry) < 1e4 else _text.value(entry)

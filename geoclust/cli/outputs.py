@@ -2,20 +2,25 @@
 
 import argparse
 import os
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Hashable, Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Protocol, cast
 
 import pandas as pd
 
-from .._checks import needs
+from .._checks import InputError, needs, noting_warnings, warn, whole_number
+from .._messages import arg
 from .._types import File
 from ..io.atomic import drafts, writable_path
 from ..io.paths import absolute, collecting_reads, note_read
 from ..io.protection import protect_inputs
 from ..io.writing import FORMATS, as_json, check_output
+from ..maps.web import BASEMAP, background
 from ..results.files import Clustered
+from ..results.recording import Run
+from ..results.report.writing import check_path
 
 if TYPE_CHECKING:
     from folium import Map
@@ -37,7 +42,16 @@ class Result(Protocol):
     def explore(self) -> Callable[..., "Map"]:
         """The method that makes its interactive map."""
 
-    def summary(self) -> str:
+    @property
+    def report(self) -> Callable[..., None]:
+        """The method that writes its report."""
+
+    @property
+    def _run(self) -> Run: ...
+
+    def _remember(self, run: Run) -> None: ...
+
+    def summary(self, names: Hashable = None) -> str:
         """Return the findings as text."""
 
     def to_file(self, path: File) -> None:
@@ -60,6 +74,21 @@ def add_flags(
         "--map", metavar="FILE", default=picture, help=f"its figure: {', '.join(PICTURES)}{default}"
     )
     group.add_argument("--column", metavar="COLUMN", help="what the map shows, such as smr, p_adj or rate")
+    group.add_argument(
+        "--basemap", metavar="NAME", help=f"the background of an .html map, or none (default: {BASEMAP})"
+    )
+    group.add_argument(
+        "--report",
+        metavar="FILE",
+        default=output and f"{Path(output).stem}-report.html",
+        help=f"a report to hand on, which needs no network: .html{default}",
+    )
+    group.add_argument(
+        "--names", metavar="COLUMN", help="what to call the areas, in the summary and the report"
+    )
+    group.add_argument(
+        "--hide-below", metavar="N", type=int, help="keep smaller counts, and zero, out of the report"
+    )
     group.add_argument("--json", action="store_true", help="print JSON in place of the summary")
     group.add_argument(
         "--progress",
@@ -77,7 +106,8 @@ def guard(options: argparse.Namespace) -> Iterator[None]:
             if path := getattr(options, name, None):
                 protect_inputs(Path(os.path.realpath(absolute(path))))
 
-    with collecting_reads(protect):
+    # Warnings about the input files come before the analysis, and belong in its report too.
+    with collecting_reads(protect), noting_warnings() as options.warnings:
         yield
 
 
@@ -86,12 +116,29 @@ def check(options: argparse.Namespace) -> None:
     # Any other flag that names a file is an input, whichever command it belongs to.
     for name, given in vars(options).items():
         for value in given if isinstance(given, list) else [given]:
-            if name not in _OUTPUTS and isinstance(value, str) and os.path.isfile(absolute(value)):
+            if name not in _OUTPUTS and type(value) is str and os.path.isfile(absolute(value)):
                 note_read(value)
     if getattr(options, "output", None):
         check_output(options.output, _layer_names(options))
-    if getattr(options, "map", None) and _picture(options).suffix.lower() == ".html":
+    if "report" in options:
+        _check_presentation(options)
+
+
+def _check_presentation(options: argparse.Namespace) -> None:
+    picture = _picture(options) if options.map else None
+    if picture and picture.suffix.lower() == ".html":
         needs("folium", "An interactive map")
+        background(options.basemap)
+    elif options.basemap is not None:
+        raise InputError(f"{arg('basemap')} is for an interactive map. Add {arg('map', 'map.html')}.")
+    if options.report and check_path(options.report) == picture:
+        raise InputError(f"{arg('map')} and {arg('report')} name the same file. Choose another name for one.")
+    if options.hide_below is not None:
+        whole_number("hide_below", options.hide_below, 1)
+        if not options.report:
+            raise InputError(
+                f"{arg('hide_below')} applies only to a report. Add {arg('report', 'report.html')}."
+            )
 
 
 def _layer_names(options: argparse.Namespace) -> list[str]:
@@ -118,14 +165,21 @@ def deliver(result: Result, options: argparse.Namespace, **figure: str) -> None:
             )
         print(as_json(result._record() | layers))
     else:
-        print(result.summary())
+        print(result.summary(options.names) if options.names else result.summary())
     if options.output:
         result.to_file(options.output)
+    if options.report:
+        drawn_so_far = [*getattr(options, "warnings", []), *result._run.warnings]
+        result._remember(replace(result._run, warnings=tuple(dict.fromkeys(drawn_so_far))))
+        result.report(options.report, names=options.names, hide_below=options.hide_below, **figure)
     if options.map:
+        if options.hide_below is not None:
+            warn(f"Small counts are hidden in the report alone. {options.map} may show them.")
         target, column = _picture(options), [options.column] * bool(options.column)
         with drafts(target.parent) as folder:
             if target.suffix.lower() == ".html":
-                result.explore(*column).save(str(folder / target.name))
+                page = result.explore(*column, names=options.names, basemap=options.basemap or BASEMAP)
+                page.save(str(folder / target.name))
                 return
             import matplotlib
 

@@ -1,7 +1,6 @@
 """What the maps of single cells share: the gamma prior, and the result."""
 
 from dataclasses import dataclass
-from html import escape
 from typing import Any
 
 import numpy as np
@@ -9,6 +8,8 @@ import numpy as np
 from .. import _text
 from .._checks import warn
 from .._types import Floats
+from ..results import references, wording
+from ..results.account import Account
 from ..results.base import WithCells
 from ..simulation.gamma import fit_gamma
 from ..study.data import Data
@@ -46,17 +47,38 @@ class SmoothingResult(WithCells):
     def _COLUMN(self) -> str:  # type: ignore[override]
         return "eb_rr" if "eb_rr" in self._own_columns() else "pvalue"
 
-    def summary(self) -> str:
-        """Return the findings in words.
-
-        Examples
-        --------
-        >>> import geoclust as gc
-        >>> result = gc.empirical_bayes(gc.datasets.north_carolina(), "cases", population="population")
-        >>> result.summary().splitlines()[0]
-        'Empirical Bayes smoothing'
-        """
-        return _text.Report(f"{self._name}\n" + "\n\n".join(map(_text.paragraph, self._report)))
+    def _account(self) -> Account:
+        smoothing, expectation = self._COLUMN == "eb_rr", wording.expectation(self.settings)
+        if smoothing:
+            finding = (
+                "Each area's relative risk is drawn towards the overall one, the more so the fewer its cases"
+            )
+            method = (
+                "Relative risks were smoothed by empirical Bayes, with a gamma prior fitted to all areas "
+                "(Clayton and Kaldor 1987)."
+            )
+            limit = "Smoothing is no test, and it can flatten a true excess in a small area."
+        else:
+            n, side = (
+                int((self.cells["p_adj"] <= 0.05).sum()),
+                self.settings["direction"].replace("both", "high or low"),
+            )
+            finding = f"Allowing for their number, {_text.count(n, 'area') if n else 'no area'} "
+            finding += f"{'have' if n > 1 else 'has'} a significantly {side} count at the 5% level"
+            method = (
+                f"Each area's count was compared with its {self.settings['null'].replace('_', ' ')} "
+                "distribution, and the p-values were adjusted for their number (Holm 1979)."
+            )
+            limit = "A p-value reflects an area's population as much as its risk. Each area is tested alone."
+        return Account(
+            name=self._name,
+            finding=finding,
+            scope=self._report[0],
+            verdict=self._report[1],
+            method=f"{method} {expectation}",
+            limits=[limit, wording.NO_CAUSE],
+            references=[references.CLAYTON_KALDOR if smoothing else references.HOLM],
+        )
 
     def _findings(self) -> dict[str, Any]:
         return {"analysis": self._name, "shape": self.shape, "rate": self.rate}
@@ -66,9 +88,6 @@ class SmoothingResult(WithCells):
 
     def __repr__(self) -> str:
         return f"<{self._name}: gamma prior with shape {self.shape:.4g} and rate {self.rate:.4g}>"
-
-    def _repr_html_(self) -> str:
-        return f"<p><b>{self._name}</b><br>{escape(' '.join(self._report))}</p>"
 
 
 def gamma_prior(data: Data, otherwise: str) -> tuple[float, float]:

@@ -8,6 +8,7 @@ from html import escape
 import pandas as pd
 
 from .. import _text
+from .._messages import Message
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -32,6 +33,7 @@ class Account:
     clusters: pd.DataFrame | None = None  # text, indexed like the result's `clusters`
     tables: Mapping[str, pd.DataFrame] = field(default_factory=dict)  # text, by caption
     notes: Sequence[str] = ()  # paragraphs after the tables
+    hints: Sequence[str] = ()  # the same, but of use only at the keyboard: no report has them
 
     # The columns of `clusters` that follow from a cluster's own counts and the map's totals, or from no
     # counts at all. With hide_below they are shown for the clusters whose counts are.
@@ -52,14 +54,16 @@ class Account:
         parts += [
             f"{caption}\n{table.to_string(index=False)}".strip("\n") for caption, table in self.tables.items()
         ]
-        return _text.Report("\n\n".join(filter(None, [*parts, *map(_text.paragraph, self.notes)])))
+        return _text.Report(
+            "\n\n".join(filter(None, [*parts, *map(_text.paragraph, [*self.notes, *self.hints])]))
+        )
 
     def as_html(self, caution: str = "") -> str:
         """Return the short form that a notebook shows."""
         tables = list(self.tables.values())
         if self.clusters is not None and len(self.clusters):
             tables.insert(0, self.clusters.reset_index())
-        text = escape(f"{self.opening} {self.verdict} {caution}".strip())
+        text = escape(Message(f"{self.opening} {self.verdict} {caution}".strip()))
         return f"<p><b>{escape(self.name)}</b><br>{text}</p>" + "".join(
             t.to_html(index=False) for t in tables
         )

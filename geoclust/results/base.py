@@ -1,15 +1,15 @@
 """What all results can do. They describe themselves through the hooks of `described`."""
 
 from collections.abc import Hashable, Mapping, Sequence
-from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, no_type_check
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any, Self, no_type_check
 
 import geopandas as gpd
 import pandas as pd
 import shapely
 
 from .._checks import InputError, whole_number
-from .._types import Ints
+from .._types import File, Ints
 from ..maps import figures, web
 from ..maps.classes import Colours
 from ..maps.themes import Theme
@@ -18,6 +18,7 @@ from . import styles
 from .described import Described
 from .files import Writable
 from .names import member_sentences, row_names
+from .report.writing import write_report
 from .themes import Colouring, shown_values, theme_of
 
 if TYPE_CHECKING:
@@ -46,7 +47,7 @@ class WithCells(Described, Writable):
         >>> result.summary().splitlines()[0]
         "Kulldorff's scan for high rates, Poisson model"
         """
-        return self._account().as_text(member_sentences(self, names))
+        return self._named(names)._account().as_text(member_sentences(self, names))
 
     def plot(
         self,
@@ -170,6 +171,38 @@ class WithCells(Described, Writable):
         )
         return web.explore(theme, self._title(), tips, self._outline_facts(), basemap)
 
+    def report(
+        self, path: File, *, names: Hashable = None, title: str | None = None, hide_below: int | None = None
+    ) -> None:
+        """Write a report to hand on: one HTML file, which needs no network and prints well.
+
+        It holds the finding, the map, each cluster's areas and counts, the rows left out, the warnings, the
+        limits and the methods, and the call that repeats the run.
+
+        Parameters
+        ----------
+        path : str or path
+            The file, ending in ``.html``.
+        names : column name, optional
+            The column that names the areas; by default the index does.
+        title : str, optional
+            By default the method's name.
+        hide_below : int, optional
+            Keep smaller counts out of the whole file, zero included, with whatever would reveal them: sums,
+            ratios, statistics and the positions of single people. A cluster with so few cases is not shown.
+
+        Examples
+        --------
+        >>> import geoclust as gc
+        >>> result = gc.scan(gc.datasets.north_carolina(), "cases", population="population", rng=1)
+        >>> result.report("report.html", names="county", hide_below=5)  # doctest: +SKIP
+        """
+        write_report(path, self, self._named(names)._account(), self._run, names, title, hide_below)
+
+    def _named(self, names: Hashable) -> Self:
+        """Return the result as its account should see it, with the areas called by `names`."""
+        return self
+
     def _outline_facts(self) -> pd.DataFrame:
         table, meaning = self._outlined()
         if table is None:
@@ -231,6 +264,13 @@ class WithClusters(WithCells):
 
     def _layers(self) -> dict[str, pd.DataFrame]:
         return {"cells": self.cells, "clusters": self.clusters}
+
+    def _named(self, names: Hashable) -> Self:
+        if names is None or "center" not in self.clusters:
+            return self
+        known = dict(zip(self.cells.index.to_flat_index(), row_names(self, names), strict=True))
+        centres = [known.get(label, label) for label in self.clusters["center"]]
+        return replace(self, clusters=self.clusters.assign(center=centres))
 
     def _cluster_cells(self) -> dict[Hashable, Ints]:
         outlined = self._outlined()[0]

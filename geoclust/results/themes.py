@@ -18,6 +18,7 @@ from ..region.output import on_input_rows
 from .described import Described
 
 REST = "not significant"  # the label of a row in no cluster
+_RATIOS = ("smr", "eb_rr", "post_rr")
 _OF_WINDOWS = (
     "A dark area lies in a group of areas that is unusual as a whole. Its own rate may be high, ordinary "
     "or low."
@@ -54,12 +55,12 @@ def theme_of(shown: Sequence[tuple[Described, Hashable]], asked: Colouring) -> T
     dots = (
         _one_subject_a_row(first) and column in ("smr", "observed") and not (asked.tiles or asked.own_classes)
     )
-    shapes, drawn, groups = _shapes(first, dots, asked.tiles)
+    shapes, drawn, groups = shapes_of(first, dots, asked.tiles)
     outlines = [outlines_of(result) for result in results]
 
     if lead and not dots:
-        columns, values = ["label"] * len(results), [_labels(result).iloc[drawn] for result in results]
-        legend = _kinds(first, pd.concat(values), outlines[0].meaning)
+        columns, values = ["label"] * len(results), [labels_of(result).iloc[drawn] for result in results]
+        legend = kinds_of(first, pd.concat(values), outlines[0].meaning)
     else:
         columns = ["observed"] * len(results) if dots else columns
         values = [
@@ -71,7 +72,7 @@ def theme_of(shown: Sequence[tuple[Described, Hashable]], asked: Colouring) -> T
         for r, c, v, o in zip(results, columns, values, outlines, strict=True)
     ]
     of_windows = panels[0].hatched is not None and len(first._layers()) > 1  # type: ignore[attr-defined]
-    return Theme(
+    theme = Theme(
         region.space,
         region.crs,
         shapes,
@@ -85,13 +86,24 @@ def theme_of(shown: Sequence[tuple[Described, Hashable]], asked: Colouring) -> T
         marks=first._marks(),
         note=" ".join(filter(None, [first._caution(), _OF_WINDOWS * of_windows])),
     )
+    return with_low_ratios_hatched(theme) if shown[0][1] is None and column in _RATIOS else theme
 
 
-def outlines_of(result: Described) -> Outlines:
-    """Describe what a result outlines."""
+def with_low_ratios_hatched(theme: Theme) -> Theme:
+    """Hatch the classes below 1. On a grey print their blues would look like the reds above it."""
+    low = [edge for edge in theme.classes.breaks if 0 < edge < 1]
+    if not low:
+        return theme
+    panels = [replace(panel, hatched=(panel.codes >= 0) & (panel.codes < len(low))) for panel in theme.panels]
+    return replace(theme, panels=panels, hatching=f"hatched: ≤ {low[-1]:.3g}")
+
+
+def outlines_of(result: Described, only: Sequence[Hashable] | None = None) -> Outlines:
+    """Describe what a result outlines, or `only` the clusters with these numbers."""
     table, meaning = result._outlined()
     if table is None:
         return Outlines(meaning)
+    table = table if only is None else table.loc[list(only)]
     table = table[shapely.area(table.geometry.to_numpy()) > 0]
     kinds = (
         [look_of(result, label) for label in table["label"]]
@@ -151,7 +163,7 @@ def _one_subject_a_row(result: Described) -> bool:
     return "observed" in result._own_columns() and result._counts().sum(axis=1).max() == 1
 
 
-def _shapes(result: Described, dots: bool, tiles: bool | None) -> tuple[Geometries, Ints, Ints]:
+def shapes_of(result: Described, dots: bool, tiles: bool | None) -> tuple[Geometries, Ints, Ints]:
     """Return the shapes to draw, the input's row for each, and the shape for each row of the input."""
     region = result._region
     rows = np.arange(len(region.rows))
@@ -170,16 +182,17 @@ def _shapes(result: Described, dots: bool, tiles: bool | None) -> tuple[Geometri
     return shapes[drawn], drawn, groups
 
 
-def _labels(result: Described) -> pd.Series:
+def labels_of(result: Described, only: Sequence[Hashable] | None = None) -> pd.Series:
     """Return for each row of the input the label of the best outlined cluster that holds it."""
     region, table = result._region, result._outlined()[0]
     labels = np.full(region.n_cells, REST, dtype=object)
     for number, cells in reversed(result._cluster_cells().items()):
-        labels[cells] = table.loc[number].get("label", looks.UNDIRECTED.words)  # type: ignore[union-attr]
+        if only is None or number in only:
+            labels[cells] = table.loc[number].get("label", looks.UNDIRECTED.words)  # type: ignore[union-attr]
     return pd.Series(on_input_rows(region, labels[region.cell], "no data"))
 
 
-def _kinds(result: Described, labels: pd.Series, meaning: str) -> Classes:
+def kinds_of(result: Described, labels: pd.Series, meaning: str) -> Classes:
     """Return a class for each kind of cluster on the map, and one for the rest."""
     present = set(labels) - {REST, "no data"}
     found = [label for label in dict.fromkeys([*result._looks(), *sorted(present)]) if label in present]
@@ -194,7 +207,7 @@ def _kinds(result: Described, labels: pd.Series, meaning: str) -> Classes:
 
 def _classes(result: Described, column: Hashable, values: pd.Series, asked: Colouring) -> Classes:
     if column == "label" and column in result._own_columns() and not asked.own_classes:
-        kinds = _kinds(result, values, "")
+        kinds = kinds_of(result, values, "")
         return replace(kinds, title="Cluster", labels=list(map(str, kinds.categories)))
     usual = result._classes(column, values, asked.per)
     if not asked.own_classes:

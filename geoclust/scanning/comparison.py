@@ -1,8 +1,8 @@
 """The results of several methods on the same replicates."""
 
+import math
 from collections.abc import Hashable, Iterator, Mapping
 from dataclasses import dataclass, replace
-from html import escape
 from typing import TYPE_CHECKING, Any
 
 import geopandas as gpd
@@ -10,18 +10,24 @@ import numpy as np
 import pandas as pd
 
 from .. import _text
+from .._types import File
 from ..maps import qml
 from ..maps.classes import Classes
 from ..maps.looks import NEUTRAL
 from ..region.output import with_columns
 from ..results import styles
+from ..results.account import Account
 from ..results.files import Writable
+from ..results.names import member_sentences
 from ..results.panels import side_by_side
 from ..results.recording import Run
+from ..results.report.writing import write_report
 from ..simulation.pvalues import smallest_pvalue_test
+from .methods import TITLES
 from .result import ScanResult
 
 if TYPE_CHECKING:
+    import folium
     from matplotlib.figure import Figure
 
 
@@ -55,8 +61,13 @@ class ScanComparison(Mapping[str, ScanResult], Writable):
         shared = next(iter(self.values())).cells.drop(columns=["local_stat", "p_adj", "cluster", "label"])
         return with_columns(shared, {name: result.cells["p_adj"].to_numpy() for name, result in self.items()})
 
-    def summary(self) -> str:
-        """Return each method's test, and the adjusted p-value.
+    def summary(self, names: Hashable = None) -> str:
+        """Return each method's test, the adjusted p-value, and the clusters of the method with the smallest.
+
+        Parameters
+        ----------
+        names : column name, optional
+            The column that names the areas; by default the index does.
 
         Examples
         --------
@@ -65,7 +76,7 @@ class ScanComparison(Mapping[str, ScanResult], Writable):
         >>> "adjusted for trying 5 methods" in results.summary()
         True
         """
-        return _text.Report(f"{self._table().to_string(index=False)}\n\n{self._verdict()}")
+        return self._account(names).as_text(member_sentences(self[self._best], names))
 
     def plot(self, column: Hashable = None, **options: Any) -> "Figure":
         """Draw each method's significant clusters side by side, or a column in the same classes.
@@ -91,7 +102,7 @@ class ScanComparison(Mapping[str, ScanResult], Writable):
         shown = {_text.tested(name, result.pvalue): (result, column) for name, result in self.items()}
         return side_by_side(shown, title, options)
 
-    def explore(self, column: Hashable = None, **options: Any) -> Any:
+    def explore(self, column: Hashable = None, **options: Any) -> "folium.Map":
         """Return the interactive map of the method with the smallest p-value: see `ScanResult.explore`.
 
         Examples
@@ -101,6 +112,44 @@ class ScanComparison(Mapping[str, ScanResult], Writable):
         >>> results.explore().save("map.html")  # doctest: +SKIP
         """
         return self[self._best].explore(column, **options)
+
+    def report(
+        self, path: File, *, names: Hashable = None, title: str | None = None, hide_below: int | None = None
+    ) -> None:
+        """Write a report of all the tests, with the clusters of the method with the smallest p-value.
+
+        The arguments are those of `ScanResult.report`.
+
+        Examples
+        --------
+        >>> import geoclust as gc
+        >>> results = gc.compare_scans(gc.datasets.new_york(), "cases", population="population", rng=1)
+        >>> results.report("methods.html")  # doctest: +SKIP
+        """
+        write_report(path, self[self._best], self._account(names), self._run, names, title, hide_below)
+
+    def _account(self, names: Hashable = None) -> Account:
+        best, tried = self[self._best], _text.count(len(self), "method")
+        own, alpha = best._named(names)._account(), best.settings["alpha"]
+        evidence = "evidence" if self.pvalue <= alpha else "no significant evidence"
+        finding = (
+            f"There is {evidence} of a cluster at the {alpha * 100:g}% level, adjusted for trying {tried}"
+        )
+        return replace(
+            own,
+            name=f"Comparison of {_text.count(len(self), 'scan')}, {best._study.model.title}",
+            finding=own.finding if math.isnan(self.pvalue) else finding,
+            pvalue=self.pvalue,
+            verdict="",
+            details=(),
+            cluster_note=f"These are the clusters of {self._best}, the method with the smallest p-value. "
+            f"Their p-values do not allow for that choice. {own.cluster_note}",
+            tables={"Each method's own test:": self._table()},
+            method=f"The map was scanned by {_text.listed([TITLES[name] for name in self])}, on the same "
+            "simulated maps. The smallest of their p-values was compared with the smallest on each simulated "
+            f"map. The method that gave it supplied the clusters. {own.method}",
+            references=[paper for result in self.values() for paper in result._account().references],
+        )
 
     @property
     def _best(self) -> str:
@@ -146,7 +195,7 @@ class ScanComparison(Mapping[str, ScanResult], Writable):
         return f"<ScanComparison of {', '.join(self)}: adjusted p {_text.pvalue(self.pvalue)}>"
 
     def _repr_html_(self) -> str:
-        return f"{self._table().to_html(index=False)}<p>{escape(self._verdict())}</p>"
+        return self._account().as_html()
 
     def _table(self) -> pd.DataFrame:
         rows = [
@@ -154,8 +203,3 @@ class ScanComparison(Mapping[str, ScanResult], Writable):
             for name, r in self.items()
         ]
         return pd.DataFrame(rows, columns=["method", "statistic", "p-value", "significant clusters"])
-
-    def _verdict(self) -> str:
-        return (
-            f"The p-value adjusted for trying {_text.count(len(self), 'method')}: {_text.pvalue(self.pvalue)}"
-        )

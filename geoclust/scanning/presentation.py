@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import geopandas as gpd
 
 from .. import _text
+from ..results.account import Account
 from . import report
 from .findings import Findings
 from .methods import TITLES
@@ -14,17 +15,8 @@ from .methods import TITLES
 class Presentation(Findings):
     """The part of `ScanResult` that only reads its fields."""
 
-    def summary(self) -> str:
-        """Return the findings in words, with the table of clusters.
-
-        Examples
-        --------
-        >>> import geoclust as gc
-        >>> result = gc.scan(gc.datasets.new_york(), "cases", population="population", rng=1)
-        >>> result.summary().splitlines()[0]
-        "Kulldorff's scan for high rates, Poisson model"
-        """
-        return report.summary(self)
+    def _account(self) -> Account:
+        return report.account(self)
 
     def _outlined(self) -> tuple[gpd.GeoDataFrame, str]:
         alpha = self.settings["alpha"]
@@ -40,6 +32,3 @@ class Presentation(Findings):
             f"<ScanResult {self.settings['method']}: statistic {self.statistic:.3f}, "
             f"p {_text.pvalue(self.pvalue)}, {_text.count(significant, 'significant cluster')}>"
         )
-
-    def _repr_html_(self) -> str:
-        return report.html(self)

@@ -1,34 +1,56 @@
 """A scan's findings in words."""
 
 import math
-from html import escape
 
 import pandas as pd
 
 from .. import _text
 from .._messages import arg
+from ..results.account import Account
+from . import explanation
 from .findings import Findings
 from .methods import TITLES
 
 
-def summary(result: Findings) -> str:
-    """Return the report as plain text."""
-    parts = [f"{_heading(result)}\n{_text.paragraph(_scope(result))}", _text.paragraph(_verdict(result))]
-    if len(result.clusters):
-        parts += [_text.paragraph(_first_cluster(result)), _table(result).to_string(index=False)]
-    return _text.Report("\n\n".join([*parts, *map(_text.paragraph, _cautions(result))]))
-
-
-def html(result: Findings) -> str:
-    """Return the short form that a notebook shows."""
-    table = _table(result).to_html(index=False, escape=True) if len(result.clusters) else ""
-    return f"<p><b>{escape(_heading(result))}</b><br>{escape(_verdict(result))}</p>{table}"
-
-
-def _heading(result: Findings) -> str:
-    settings = result.settings
-    rates = "high or low" if settings["direction"] == "both" else settings["direction"]
-    return f"{TITLES[settings['method']]} for {rates} rates, {result._study.model.title}"
+def account(result: Findings) -> Account:
+    """Describe a scan."""
+    settings, study = result.settings, result._study
+    rates, alpha = settings["direction"].replace("both", "high or low"), settings["alpha"]
+    evidence = "evidence" if result.pvalue <= alpha else "no significant evidence"
+    finding = f"There is {evidence} of a cluster at the {alpha * 100:g}% level"
+    if not len(result._significance.replicates):
+        finding = f"No test was made, as {arg('n_simulations')} is 0"
+    table, note = _table(result), "A cluster's rel. risk is its rate over that of the rest of the map."
+    if (result.clusters["pvalue"] <= alpha).any():
+        note = (
+            "* Significant, allowing for all the windows tried. A cluster's edge is uncertain, and not every "
+            "cell in it need have an unusual rate. Its relative risk, which is its rate over that of the "
+            "rest of the map, tends to be overstated."
+        )
+    posterior = (
+        "The column posterior gives each cell's probability of lying in the cluster, assuming that there is "
+        "exactly one. It is no evidence that there is one."
+    )
+    return Account(
+        name=f"{TITLES[settings['method']]} for {rates} rates, {study.model.title}",
+        finding=finding,
+        pvalue=result.pvalue,
+        scope=f"{_scope(result)} {explanation.windows(study, settings, result.n_windows)}",
+        verdict=_verdict(result),
+        details=[_first_cluster(result)] if len(table) else [],
+        clusters=table,
+        safe=[
+            name
+            for name in table
+            if name in ("rate", "people", "observed", "controls", "expected", "rel. risk")
+        ],
+        cluster_note=note,
+        notes=_on_the_choice_of_clusters(result) if len(table) else [_why_none(result)],
+        hints=[posterior] if len(table) and result.cells["posterior"].notna().any() else [],
+        method=explanation.method(study, settings, result.n_windows),
+        limits=explanation.limits(study, settings),
+        references=explanation.references(study, settings),
+    )
 
 
 def _length(result: Findings, value: float) -> str:
@@ -36,21 +58,24 @@ def _length(result: Findings, value: float) -> str:
 
 
 def _scope(result: Findings) -> str:
-    study, whole = result._study, "population" if result.settings["expected"] is None else "expected cases"
-    return f"{study.region.scope(study.model.counts.total)} {study.family.in_words(result.n_windows, whole)}"
+    counts = result._study.model.counts
+    text, cases = result._region.scope(counts.total), _text.count(counts.total, "case")
+    if not result._study.model.of_subjects:
+        return text
+    people = counts.size.sum()
+    controls = _text.count(people - counts.total, "control")
+    return text.replace(cases, f"{cases} and {controls} among {_text.number(people)} people,", 1)
 
 
 def _verdict(result: Findings) -> str:
     settings = result.settings
     test, alpha = result._significance, settings["alpha"]
+    text = f"The statistic is {result.statistic:.3f}: {explanation.STATISTICS[settings['method']][0]}."
     if (n := len(test.replicates)) == 0:
-        return f"No test was made, as {arg('n_simulations')} is 0. The statistic is {result.statistic:.3f}."
-    finding = "There is evidence" if result.pvalue <= alpha else "There is no significant evidence"
-    text = (
-        f"{finding} of a cluster at the {alpha * 100:g}% level: p = {_text.pvalue(result.pvalue)}. The "
-        f"statistic, {result.statistic:.3f}, was reached in {test.reaching(result.statistic):,} of "
-        f"{_text.count(n, 'map')} simulated without a cluster ({settings['null'].replace('_', ' ')} null, "
-        f"seed {settings['seed']})."
+        return text
+    text += (
+        f" It was reached in {test.reaching(result.statistic):,} of {_text.count(n, 'map')} simulated "
+        f"without a cluster ({settings['null'].replace('_', ' ')} null, seed {settings['seed']})."
     )
     if test.stopped:
         text += " The simulation stopped there, by the sequential rule."
@@ -70,6 +95,7 @@ def _first_cluster(result: Findings) -> str:
         place = f"zone {first['zone']}, of {_text.count(first['n_cells'], 'cell')}"
     elif first["n_cells"] > 1:
         reach = _length(result, first.get("semi_major", first["radius"]))
+        reach += " map units" * (result._region.space.metres is None)
         place = f"{first['n_cells']:,} cells within {reach} of {first['center']}"
     risk = ""
     if math.isfinite(first["rel_risk"]):
@@ -89,39 +115,29 @@ def _table(result: Findings) -> pd.DataFrame:
     }
     if "zone" in clusters:
         where = {"zone": [str(zone) for zone in clusters["zone"]]}
+    counts = {"observed": clusters["observed"]}
+    if result._study.model.of_subjects:
+        sizes = result._region.total(result._study.model.counts.size)
+        people = pd.Series([sizes[cells].sum() for cells in result._members], clusters.index, float)
+        counts = {"people": people, **counts, "controls": people - clusters["observed"]}
     return pd.DataFrame(
         {
-            "cluster": clusters.index,
             "rate": clusters["label"],
             **where,
             "cells": clusters["n_cells"],
-            "observed": clusters["observed"].map(_text.number),
+            **{name: values.map(_text.number) for name, values in counts.items()},
             "expected": clusters["expected"].map(_text.number),
             "rel. risk": clusters["rel_risk"].map("{:.2f}".format),
             "LLR": clusters["llr"].map("{:.2f}".format),
             "p-value": [_text.pvalue(p) + mark for p, mark in zip(clusters["pvalue"], marks, strict=True)],
         }
-    )
+    ).rename_axis("cluster")
 
 
-def _cautions(result: Findings) -> list[str]:
-    if not len(result.clusters):
-        if "select" in result.settings:
-            return ["No cluster meets the terms of this selection."]
-        return ["No window departs from its expected count in the direction looked for."]
-    cautions = []
-    if (result.clusters["pvalue"] <= result.settings["alpha"]).any():
-        cautions.append(
-            "* Significant, allowing for all the windows tried. A cluster's edge is uncertain, not every "
-            "cell in it need have an unusual rate, and its relative risk tends to be overstated."
-        )
-    cautions += _on_the_choice_of_clusters(result)
-    if result.cells["posterior"].notna().any():
-        cautions.append(
-            "The column posterior gives each cell's probability of lying in the cluster, assuming that there "
-            "is exactly one. It is no evidence that there is one."
-        )
-    return cautions
+def _why_none(result: Findings) -> str:
+    if "select" in result.settings:
+        return "No cluster meets the terms of this selection."
+    return "No window departs from its expected count in the direction looked for."
 
 
 def _on_the_choice_of_clusters(result: Findings) -> list[str]:

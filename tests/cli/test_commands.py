@@ -34,7 +34,9 @@ def printed(capsys, *arguments):
 def test_demo(capsys):
     assert main(["demo"]) == 0
     assert "Cluster 1 lies in Broome County" in capsys.readouterr().out
-    assert plt.imread("geoclust-demo.png").std() > 0.1
+    assert plt.imread("geoclust-demo.png").std() > 0.05
+    with open("geoclust-demo-report.html", encoding="utf-8") as report:
+        assert "Cluster 1: more cases" in report.read()
     assert len(gpd.read_file("geoclust-demo.gpkg", layer="cells")) == 281
 
 

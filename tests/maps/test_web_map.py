@@ -1,24 +1,20 @@
 """The interactive map, in a real browser. $LEAFLET_DIR is the folder of the npm package leaflet."""
 
-import html
-import json
 import os
 import re
-import shutil
-import subprocess
 from pathlib import Path
 
 import pytest
 from maps_for_tests import random_map
+from reading_reports import HOSTILE as NAME
+from reading_reports import probed
 
 import geoclust as gc
 
 pytest.importorskip("folium")
-BROWSER = shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
-NAME = "<img src=x onerror=\"document.title='run'\"></script>{{ 7*7 }}`${1}` & \\u0041"
 
 # Hovers over each shape, and writes down what the page then shows.
-PROBE = """<script>
+PROBE = """
 const tips = [], paths = [...document.querySelectorAll("path.leaflet-interactive")];
 for (const path of paths) {
   const box = path.getBoundingClientRect();
@@ -28,33 +24,37 @@ for (const path of paths) {
 }
 const seen = {
   tips, fills: paths.map(path => path.getAttribute("fill")),
+  numbers: [...document.querySelectorAll(".number")].map(pin => pin.innerText.trim()),
   images: document.querySelectorAll("img[src=x]").length,
   width: Math.max(...paths.map(path => path.getBoundingClientRect().width)), text: document.body.innerText,
 };
-const note = {id: "seen", textContent: JSON.stringify(seen)};
-document.body.appendChild(Object.assign(document.createElement("pre"), note));
-</script>"""
+"""
 
 
 def browse(page, folder):
-    if not (BROWSER and os.environ.get("LEAFLET_DIR")):
-        pytest.skip("needs Chromium, and $LEAFLET_DIR")
+    if not os.environ.get("LEAFLET_DIR"):
+        pytest.skip("needs $LEAFLET_DIR")
     local = Path(os.environ["LEAFLET_DIR"]).resolve().as_uri()
     text = re.sub(r"https://[^\"]*/leaflet@[\d.]+", local, page.get_root().render())
     assert not re.search(r'(src|href)="http', text)
-    (folder / "map.html").write_text(text + PROBE, encoding="utf-8")
-    flags = [
-        "--headless",
-        "--disable-gpu",
-        "--disable-quic",
-        "--no-first-run",
-        "--disable-background-networking",
-    ]
-    flags += ["--disable-component-update", "--disable-sync", f"--user-data-dir={folder / 'profile'}"]
-    flags += ["--no-sandbox"] if hasattr(os, "geteuid") and os.geteuid() == 0 else []
-    command = [BROWSER, *flags, "--window-size=1000,700", "--dump-dom", (folder / "map.html").as_uri()]
-    dom = subprocess.run(command, capture_output=True, encoding="utf-8", timeout=120).stdout
-    return json.loads(html.unescape(re.search(r'<pre id="seen">(.*?)</pre>', dom, re.DOTALL)[1]))
+    return probed(text, PROBE, folder)
+
+
+@pytest.mark.slow
+def test_without_a_network_it_says_why(tmp_path):
+    result = gc.empirical_bayes(random_map(1), "cases", population="population")
+    # A file that is missing fails to load as Leaflet does without a network.
+    text = re.sub(r'(src|href)="https://[^"]*"', r'\1="missing"', result.explore().get_root().render())
+    assert "there is no network" in probed(text, "const seen = document.body.innerText;", tmp_path)
+
+
+def test_backgrounds():
+    result = gc.empirical_bayes(gc.datasets.north_carolina()[:40], "cases", population="population")
+    assert "World_Light_Gray" in result.explore().get_root().render()
+    assert "openstreetmap.org/{z}" in result.explore(basemap="OpenStreetMap").get_root().render()
+    assert "tileLayer" not in result.explore(basemap="none").get_root().render()
+    with pytest.raises(gc.InputError, match="Esri.WorldTopoMap"):
+        result.explore(basemap="nowhere")
 
 
 @pytest.mark.slow
@@ -70,6 +70,8 @@ def test_tooltips_clusters_and_a_name_that_is_html(tmp_path):
         seen["fills"][seen["tips"].index(cell)] == result._classes("smr", result.cells["smr"], 1).colours[-1]
     )
     assert seen["images"] == 0
+    assert seen["numbers"] == [str(n + 1) for n in range(result.cells["cluster"].max())]
+    assert "cannot be drawn" not in seen["text"]
     assert all(word in seen["text"] for word in ("Observed / expected", "Clusters", "Kulldorff's scan"))
 
 

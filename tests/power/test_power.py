@@ -247,7 +247,12 @@ def test_progress_figures_and_files(tmp_path):
     )
     assert fractions == sorted(fractions)
     assert (fractions[0], fractions[-1]) == (0, 1)
-    figure = pickle.loads(pickle.dumps(table)).plot()
+    chart = table.plot()
+    chart.canvas.draw()
+    assert [text.get_text() for text in chart.axes[0].get_yticklabels()] == list(scenarios)
+    drawn = [bars.lines[0].get_xdata() for bars in chart.axes[0].containers]
+    assert_allclose(np.array(drawn, float).T.ravel(), table["power"])
+    figure = pickle.loads(pickle.dumps(table)).plot("map")
     figure.canvas.draw()
     assert [ax.get_title() for ax in figure.axes] == METHODS
     assert [text.get_text() for text in figure.axes[0].texts] == ["$corner{"]

@@ -74,7 +74,8 @@ def test_summary(result):
 def test_summary_says_when_only_the_whole_map_is_significant():
     x, y = np.divmod(np.arange(100), 10)
     gdf = points(x, y, cases=np.where((x + y) % 2, 124, 76), population=1000)
-    result = scan(gdf, method="walr", max_radius=0.5, direction="both")
+    with pytest.warns(UserWarning, match="single cells"):
+        result = scan(gdf, method="walr", max_radius=0.5, direction="both")
     assert result.pvalue <= 0.05 < result.cells["p_adj"].min()
     assert "no single cell" in " ".join(result.summary().split())
 

@@ -1,5 +1,6 @@
 """Lin and Zhang's one-sided test: replace the counts on one side of the background, and test what is left."""
 
+from collections.abc import Hashable
 from dataclasses import dataclass
 from functools import partial
 from typing import TYPE_CHECKING, Any
@@ -25,10 +26,13 @@ from ..._types import (
     Weights,
 )
 from ...kernels.layout import LANES
+from ...maps.figures import Chart
 from ...region.output import on_input_rows
+from ...results.recording import recorded
 from ...simulation.engine import MonteCarlo, stream
 from ...study.data import Data
 from ...study.inputs import Inputs
+from ..methods import METHODS
 from ..result import GlobalTestResult
 from .tango_form import TangoForm
 
@@ -64,7 +68,7 @@ class OneSidedTestResult(GlobalTestResult):
     sensitivity: pd.Series
     pvalues: Floats
 
-    def plot(self, column: Any = None, **options: Any) -> "Axes":
+    def plot(self, column: Hashable = None, **options: Any) -> "Axes":
         """Draw the p-value against the background rate, or a column of `cells` as in `ScanResult.plot`.
 
         Examples
@@ -74,15 +78,24 @@ class OneSidedTestResult(GlobalTestResult):
         >>> gc.one_sided_tango_test(counties, "cases", population="population").plot().get_xlabel()
         'Background rate'
         """
-        from ...maps import charts
+        return super().plot("sensitivity" if column is None else column, **options)
 
-        if column is not None:
-            return super().plot(column, **options)
-        return charts.sensitivity(self.sensitivity, **{"title": self._title(), **options})
+    def _charts(self) -> dict[str, Chart]:
+        def draw(ax: "Axes") -> None:
+            from ...maps import charts
+
+            charts.sensitivity(ax, self.sensitivity)
+
+        return {"sensitivity": Chart("The p-value, were the background rate a little different.", draw)}
+
+    def _testing(self) -> str:
+        replacements = _text.count(len(self.pvalues), "replacement")
+        return f"The p-value is the median of Tango's asymptotic p-value over {replacements}."
 
     def _verdict(self) -> str:
         return (
-            f"{self._evidence()} That is the median over {_text.count(len(self.pvalues), 'replacement')} "
+            f"The statistic is {METHODS[self._name].statistic}. "
+            f"The p-value is the median over {_text.count(len(self.pvalues), 'replacement')} "
             f"(seed {self.settings['seed']}), at a background rate of {self.background:.4g}. If that rate "
             f"is off by up to {self.settings['sensitivity'] * 100:g}%, p rises to "
             f"{_text.pvalue(self.sensitivity.max())} at most."
@@ -92,6 +105,7 @@ class OneSidedTestResult(GlobalTestResult):
         return super()._findings() | {"background": self.background}
 
 
+@recorded
 def one_sided_tango_test(
     gdf: gpd.GeoDataFrame,
     cases: Column,

@@ -1,7 +1,8 @@
 """The result of a test of many circles."""
 
+from collections.abc import Hashable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, ClassVar
 
 import geopandas as gpd
 import pandas as pd
@@ -40,9 +41,16 @@ class LocalTestResult(GlobalTestResult):
 
     circles: gpd.GeoDataFrame
 
-    _COLUMN = "p_adj"
+    _LEGENDS: ClassVar[dict[str, str]] = {
+        "p_adj": "Adjusted p-value\nof the area's circle",
+        "pvalue": "Unadjusted p-value\nof the area's circle",
+    }
 
-    def plot(self, column: Any = None, **options: Any) -> "Axes":
+    @property
+    def _COLUMN(self) -> str:  # type: ignore[override]
+        return "p_adj" if len(self.null_distribution) else "pvalue"
+
+    def plot(self, column: Hashable = None, **options: Any) -> "Axes":
         """Draw a column of `cells` under the circles, as a scan does; or ``"null"``, the global test.
 
         Examples
@@ -51,8 +59,7 @@ class LocalTestResult(GlobalTestResult):
         >>> counties = gc.datasets.north_carolina()
         >>> ax = gc.besag_newell(counties, "cases", population="population", k=20, rng=1).plot("smr")
         """
-        default = "p_adj" if len(self.null_distribution) else "pvalue"
-        return super().plot(default if column is None else column, **options)
+        return super().plot(self._COLUMN if column is None else column, **options)
 
     def _layers(self) -> dict[str, pd.DataFrame]:
         return {"cells": self.cells, "circles": self.circles}

@@ -12,12 +12,15 @@ from ..._types import Centers, Column, Distance, Floats, Ints, Missing, Place, P
 from ...models import ModelOptions
 from ...region.places import distances_from, require_near
 from ...region.slips import check_projection
+from ...results.recording import recorded
 from ...simulation.engine import MonteCarlo
 from ...study.data import Data, Expectation
 from ...study.inputs import Inputs
 from ..result import GlobalTestResult
+from .source_result import SourceTestResult, source_shape
 
 
+@recorded
 def stone_test(
     gdf: gpd.GeoDataFrame,
     cases: Column,
@@ -62,7 +65,8 @@ def stone_test(
     -------
     GlobalTestResult
         Its `cells` have the ``distance`` from the source (in metres, if the map has a CRS) and ``cum_smr``,
-        the ratio within that distance. `details` describes the circle with the largest.
+        the ratio within that distance. `details` describes the circle with the largest. `plot` draws
+        the risk against the distance, and a map of any column marks the source.
 
     Examples
     --------
@@ -99,7 +103,7 @@ def stone_test(
     members = np.unique(data.cell[inside])
     best = {"n_cells": len(members), "radius": distances[inside].max() * metres}
     best |= {"observed": data.observed[inside].sum(), "expected": data.expected[inside].sum()}
-    return GlobalTestResult._of(
+    return SourceTestResult._of(
         data,
         "Stone's test",
         "of a raised rate near the source",
@@ -108,6 +112,7 @@ def stone_test(
         cells=data.cells(distance=by_cell[region.cell] * metres, cum_smr=data.spread(cumulative)),
         details=pd.DataFrame([best]),
         _outline=(gpd.GeoDataFrame(geometry=[region.dissolve(members)], crs=region.crs), "largest ratio"),
+        _source=np.array([source_shape(region, source)]),
         _notes=("This holds only if the source was chosen before anyone looked at the cases.",),
     )
 

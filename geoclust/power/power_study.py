@@ -11,6 +11,7 @@ import pandas as pd
 from .._checks import InputError
 from .._types import Centers, Column, Direction, Distance, Floats, Ints, Missing, Pool, Progress, Seed, Shape
 from ..models import ModelOptions
+from ..results.recording import recorded
 from ..simulation.engine import MonteCarlo
 from ..study.inputs import Inputs
 from ..windows.options import WindowOptions, Windows
@@ -19,6 +20,7 @@ from .planting import Planted, PlantedCluster, plant
 from .result import PowerTable
 
 
+@recorded
 def power_study(
     gdf: gpd.GeoDataFrame,
     scenarios: Sequence[Planted] | Mapping[Any, Planted],

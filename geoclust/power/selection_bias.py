@@ -8,6 +8,7 @@ import numpy as np
 from .. import _text
 from .._types import Centers, Column, Direction, Distance, Missing, Pool, Progress, Seed, Shape
 from ..models import ModelOptions
+from ..results.recording import recorded
 from ..simulation.engine import MonteCarlo
 from ..study.inputs import Inputs
 from ..windows.options import WindowOptions, Windows
@@ -16,6 +17,7 @@ from .planting import Scenario
 from .result import PowerMapResult
 
 
+@recorded
 def selection_bias(
     gdf: gpd.GeoDataFrame,
     *,

@@ -4,11 +4,13 @@ import geopandas as gpd
 import numpy as np
 
 from .._types import Column, Missing
+from ..results.recording import recorded
 from ..study.data import Data
 from ..study.inputs import Inputs
 from .result import SmoothingResult, gamma_prior, smoothed
 
 
+@recorded
 def empirical_bayes(
     gdf: gpd.GeoDataFrame,
     cases: Column,

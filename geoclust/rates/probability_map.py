@@ -7,11 +7,13 @@ from .. import _text
 from .._checks import check_choice
 from .._types import Column, Direction, Missing
 from ..kernels import tails
+from ..results.recording import recorded
 from ..study.data import Data
 from ..study.inputs import Inputs
 from .result import SmoothingResult, gamma_prior, smoothed
 
 
+@recorded
 def probability_map(
     gdf: gpd.GeoDataFrame,
     cases: Column,

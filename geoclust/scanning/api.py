@@ -9,6 +9,7 @@ from .._checks import check_choice, fraction, whole_number
 from .._settings import settings_of
 from .._types import Centers, Column, Direction, Distance, Missing, Pool, Progress, Seed, Shape
 from ..models import ModelOptions
+from ..results.recording import recorded
 from ..simulation.engine import MonteCarlo
 from ..simulation.significance import PValueMethod, PValueRule
 from ..study.inputs import Inputs
@@ -21,6 +22,7 @@ from .methods import METHODS, read_methods
 from .result import ScanResult
 
 
+@recorded
 def scan(
     gdf: gpd.GeoDataFrame,
     cases: Column,
@@ -166,6 +168,7 @@ def scan(
         return iterate(analyse([method], gdf, study, first, rule, settings)[method], later, rule)
 
 
+@recorded
 def compare_scans(
     gdf: gpd.GeoDataFrame,
     cases: Column,

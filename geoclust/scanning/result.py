@@ -14,6 +14,7 @@ from .._settings import record
 from .._types import Distance, Ints, Progress
 from ..models.poisson import Poisson
 from ..region.output import on_input_rows
+from ..results.recording import recorded
 from ..simulation.engine import MonteCarlo, repetitions
 from ..study.evidence import Evidence, Found
 from . import tables
@@ -90,6 +91,7 @@ class ScanResult(Presentation):
         check_flag("per_center", per_center)
         return tables.window_table(self._method(), n, per_center, self._log_evidence, self._significance)
 
+    @recorded
     def select(
         self,
         by: Literal["center", "window", "gini"] = "center",

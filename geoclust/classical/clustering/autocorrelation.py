@@ -12,6 +12,7 @@ from ..._checks import InputError, check_choice
 from ..._types import Column, Floats, Ints, Missing, Numeric, Pool, Progress, Seed, Shape, Weights
 from ...kernels.layout import LANES
 from ...region.weights import read_weights
+from ...results.recording import recorded
 from ...simulation.engine import MonteCarlo
 from ...simulation.nulls import COUNT_NULLS
 from ...study.data import Data, Expectation
@@ -24,6 +25,7 @@ if TYPE_CHECKING:
 _NULLS = (*COUNT_NULLS, "permutation")
 
 
+@recorded
 def moran_test(
     gdf: gpd.GeoDataFrame,
     cases: Column,
@@ -78,6 +80,7 @@ def moran_test(
     return _test(data.at_own_level(), weights, values, geary=False)
 
 
+@recorded
 def geary_test(
     gdf: gpd.GeoDataFrame,
     cases: Column,

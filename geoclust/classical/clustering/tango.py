@@ -10,6 +10,7 @@ import pandas as pd
 from ..._checks import InputError
 from ..._messages import arg
 from ..._types import Centers, Column, Distance, Floats, Ints, Missing, Pool, Progress, Seed, Shape, Weights
+from ...results.recording import recorded
 from ...simulation.engine import MonteCarlo
 from ...simulation.pvalues import pvalue_in_any_unit
 from ...study.data import Data
@@ -20,6 +21,7 @@ from .tango_form import TangoForm
 _FINDING = "that high or low rates cluster"
 
 
+@recorded
 def tango_test(
     gdf: gpd.GeoDataFrame,
     cases: Column,

@@ -8,6 +8,7 @@ import numpy as np
 from ..._checks import InputError
 from ..._types import Centers, Column, Floats, Ints, Missing, Pool, Progress, Seed
 from ...region.slips import check_projection
+from ...results.recording import recorded
 from ...simulation.engine import MonteCarlo
 from ...study.data import Data
 from ...study.inputs import Inputs
@@ -15,6 +16,7 @@ from ..result import GlobalTestResult
 from .pairwise import Pairwise
 
 
+@recorded
 def whittemore_test(
     gdf: gpd.GeoDataFrame,
     cases: Column,

@@ -6,12 +6,14 @@ import geopandas as gpd
 import numpy as np
 
 from ..._types import Column, Floats, Ints, Missing, Pool, Progress, Seed
+from ...results.recording import recorded
 from ...simulation.engine import MonteCarlo
 from ...study.data import Data, Expectation
 from ...study.inputs import Inputs
 from ..result import GlobalTestResult
 
 
+@recorded
 def chi_square_test(
     gdf: gpd.GeoDataFrame,
     cases: Column,

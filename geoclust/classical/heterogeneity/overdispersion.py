@@ -8,6 +8,7 @@ import numpy as np
 from ..._checks import check_choice
 from ..._threads import checkpoint
 from ..._types import Column, Floats, Ints, Missing, Pool, Progress, Seed
+from ...results.recording import recorded
 from ...simulation.engine import MonteCarlo
 from ...simulation.gamma import gain, most_likely
 from ...study.data import Data, Expectation
@@ -21,6 +22,7 @@ _NAMES = {
 }
 
 
+@recorded
 def overdispersion_test(
     gdf: gpd.GeoDataFrame,
     cases: Column,

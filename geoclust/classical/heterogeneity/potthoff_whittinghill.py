@@ -7,12 +7,14 @@ import numpy as np
 
 from ..._checks import InputError
 from ..._types import Column, Floats, Ints, Missing, Pool, Progress, Seed
+from ...results.recording import recorded
 from ...simulation.engine import MonteCarlo
 from ...study.data import Data, Expectation
 from ...study.inputs import Inputs
 from ..result import GlobalTestResult
 
 
+@recorded
 def potthoff_whittinghill_test(
     gdf: gpd.GeoDataFrame,
     cases: Column,

@@ -14,6 +14,7 @@ from ..._messages import arg
 from ..._threads import checkpoint
 from ..._types import Centers, Column, Floats, Ints, Missing, Pool, Progress, Seed
 from ...kernels.layout import LANES
+from ...results.recording import recorded
 from ...simulation.engine import MonteCarlo
 from ...study.data import Data, Expectation
 from ...study.inputs import Inputs
@@ -25,6 +26,7 @@ from .testing import NULLS, Local
 _ENTRIES = 2**19  # counts that are gathered at a time
 
 
+@recorded
 def besag_newell(
     gdf: gpd.GeoDataFrame,
     cases: Column,

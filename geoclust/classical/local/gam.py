@@ -16,6 +16,7 @@ from ...region.places import read_points
 from ...region.region import Region
 from ...region.slips import check_reach
 from ...region.ties import TIE
+from ...results.recording import recorded
 from ...simulation.engine import MonteCarlo
 from ...study.data import Data, Expectation
 from ...study.inputs import Inputs
@@ -30,6 +31,7 @@ MOST_STEPS = 100  # of the grid, along a radius
 _ROWS = 4096  # circles that are tested at a time
 
 
+@recorded
 def openshaw_gam(
     gdf: gpd.GeoDataFrame,
     cases: Column,

@@ -6,6 +6,7 @@ from hypothesis import HealthCheck, settings
 
 ROOT = Path(__file__).parent
 
+os.environ.setdefault("GEOCLUST_BACKEND", "numba")  # or the path would depend on the order of the tests
 os.environ["MPLBACKEND"] = "agg"
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the tests run in parallel already
 

@@ -30,7 +30,14 @@ class DaskClient(Protocol):
     submit: Callable[..., Any]
 
 
+class Distribution(Protocol):
+    """A frozen distribution of `scipy.stats`."""
+
+    cdf: Callable[..., Any]
+
+
 # The public arguments
+RadiusPrior: TypeAlias = Distribution | Callable[[Floats], Floats]
 File: TypeAlias = str | os.PathLike[str]
 Column: TypeAlias = Hashable | pd.Series | np.ndarray | Sequence[float]  # its name, or a value for each row
 Distance: TypeAlias = float | str  # in the CRS's unit, or such as "20 km"

@@ -134,9 +134,9 @@ class Experiment:
         return p.reshape(len(data.scenarios), data.n_datasets, -1), which.reshape(len(data.scenarios), -1)
 
     def locate(self, data: DataSets, wanted: Bools, run: MonteCarlo) -> Floats:
-        """Return scenarios x data sets x methods x (sensitivity, ppv), where `wanted`."""
+        """Return scenarios x data sets x methods x (sensitivity, ppv, holds a centre), where `wanted`."""
         task = partial(_locate, data, self.evidence, list(self.methods.values()), wanted)
-        return np.concatenate(run.map(task, len(data.scenarios) * data.n_batches)).reshape(*wanted.shape, 2)
+        return np.concatenate(run.map(task, len(data.scenarios) * data.n_batches)).reshape(*wanted.shape, 3)
 
     def selections(self, data: DataSets) -> Floats:
         """Return methods x cells: the share of most likely clusters or, for WALR, the mean posterior."""
@@ -186,17 +186,20 @@ def _most_likely(method: Method, evidence: Evidence) -> Ints:
 def _locate(data: DataSets, evidence: Evidence, methods: list[Method], wanted: Bools, number: int) -> Floats:
     (scenario, batch), (counts, used) = divmod(number, data.n_batches), data.batch(number)
     people, planted = evidence.study.family.sizes, np.zeros(evidence.n_cells)
-    cells, share, _ = data.scenarios[scenario]
+    cells, share, _, centres = data.scenarios[scenario]
     planted[cells] = share * people[cells]
     wanted = wanted[scenario, batch * LANES :][:used]
-    measures = np.full((used, len(methods), 2), np.nan)
+    measures = np.full((used, len(methods), 3), np.nan)
     for lane in np.flatnonzero(wanted.any(axis=1)) if len(cells) else []:
         checkpoint()
         here = evidence.on(counts[lane].astype(float))
         for j in np.flatnonzero(wanted[lane]):
             found = _most_likely(methods[j], here)
-            measures[lane, j] = planted[found].sum() / np.array(
-                [planted.sum(), max(people[found].sum(), 1e-300)]
+            inside, holds_centre = planted[found].sum(), np.isin(centres, found).any()
+            measures[lane, j] = (
+                inside / planted.sum(),
+                inside / max(people[found].sum(), 1e-300),
+                holds_centre,
             )
     return measures
 

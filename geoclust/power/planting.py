@@ -82,11 +82,13 @@ class Scenario(NamedTuple):
     cells: Ints
     share: Floats  # of each that lies in a cluster
     factor: Floats  # on its rate or its odds
+    centres: tuple[int, ...] = ()  # a cell for each cluster
 
 
 def plant(clusters: Planted, region: Region, sizes: Floats, model: Model) -> Scenario:
     """Read none, one or several clusters. Where they overlap, their risks multiply."""
     share, factor = np.zeros(region.n_cells), np.ones(region.n_cells)
+    centres = []
     for given in [] if clusters is None else clusters if isinstance(clusters, list | tuple) else [clusters]:
         known = {field.name for field in fields(PlantedCluster)}
         cluster = PlantedCluster(**given) if isinstance(given, Mapping) and given.keys() <= known else given
@@ -99,8 +101,9 @@ def plant(clusters: Planted, region: Region, sizes: Floats, model: Model) -> Sce
         if not inside @ sizes > 0:
             raise InputError("A planted cluster holds nobody. Enlarge it, or check its CRS.")
         share, factor = np.maximum(share, inside), factor * (1 + (ratio_of(cluster, model) - 1) * inside)
+        centres.append(_centre(cluster, region, np.flatnonzero(inside)))
     cells = np.flatnonzero(share)
-    return Scenario(cells, share[cells], factor[cells])
+    return Scenario(cells, share[cells], factor[cells], tuple(centres))
 
 
 def around(distances: Floats, sizes: Floats, population: float) -> Floats:
@@ -126,6 +129,13 @@ def ratio_of(cluster: PlantedCluster, model: Model) -> float:
             f"and no {arg(other)}."
         )
     return float(ratio)
+
+
+def _centre(cluster: PlantedCluster, region: Region, cells: Ints) -> int:
+    """Return the cell nearest to the cluster's centre or, if none was given, to its middle."""
+    if cluster.center is None:
+        return region.middle(cells)
+    return int(distances_from(region, cluster.center, "A planted cluster's center").argmin())
 
 
 def _shares(cluster: PlantedCluster, region: Region, sizes: Floats) -> Floats:

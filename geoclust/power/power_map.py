@@ -6,7 +6,7 @@ import geopandas as gpd
 import numpy as np
 
 from .._checks import positive
-from .._types import Centers, Column, Direction, Distance, Missing, Pool, Progress, Seed, Shape
+from .._types import Centers, Column, Direction, Distance, Missing, Pool, Progress, RadiusPrior, Seed, Shape
 from ..models import ModelOptions
 from ..results.recording import recorded
 from ..simulation.engine import MonteCarlo
@@ -38,6 +38,7 @@ def power_map(
     min_cases: int = 2,
     windows: Windows | None = None,
     prior: Column | None = None,
+    radius_prior: RadiusPrior | None = None,
     centers: Centers | None = None,
     boundary: Shape | None = None,
     missing: Missing = "raise",
@@ -79,7 +80,7 @@ def power_map(
         power_map,
         Inputs(gdf, None, population, expected, baseline, centers, boundary, missing=missing),
         ModelOptions(model, direction, min_cases, null),
-        WindowOptions(windows, max_radius, max_population, prior),
+        WindowOptions(windows, max_radius, max_population, prior, radius_prior=radius_prior),
         MonteCarlo.of(n_simulations, rng, workers, executor, progress),
         Design(n_cases, rate, methods, n_datasets, alpha),
         cluster_population=cluster_population,

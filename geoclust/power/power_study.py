@@ -9,7 +9,20 @@ import numpy as np
 import pandas as pd
 
 from .._checks import InputError
-from .._types import Centers, Column, Direction, Distance, Floats, Ints, Missing, Pool, Progress, Seed, Shape
+from .._types import (
+    Centers,
+    Column,
+    Direction,
+    Distance,
+    Floats,
+    Ints,
+    Missing,
+    Pool,
+    Progress,
+    RadiusPrior,
+    Seed,
+    Shape,
+)
 from ..models import ModelOptions
 from ..results.recording import recorded
 from ..simulation.engine import MonteCarlo
@@ -39,6 +52,7 @@ def power_study(
     min_cases: int = 2,
     windows: Windows | None = None,
     prior: Column | None = None,
+    radius_prior: RadiusPrior | None = None,
     centers: Centers | None = None,
     boundary: Shape | None = None,
     missing: Missing = "raise",
@@ -72,6 +86,8 @@ def power_study(
     PowerTable
         Sensitivity is the share of the planted clusters' people who lie in the most likely cluster, and
         ``ppv`` the share of its people who lie in planted ones. Both are means over the detections.
+        ``overlaps`` and ``has_center`` are rates of correct identification: the shares of all data sets with
+        a detection whose most likely cluster overlaps a planted one, or holds its centre.
 
     Examples
     --------
@@ -88,7 +104,7 @@ def power_study(
         power_study,
         Inputs(gdf, None, population, expected, baseline, centers, boundary, missing=missing),
         ModelOptions(model, direction, min_cases, null),
-        WindowOptions(windows, max_radius, max_population, prior),
+        WindowOptions(windows, max_radius, max_population, prior, radius_prior=radius_prior),
         MonteCarlo.of(n_simulations, rng, workers, executor, progress),
         Design(n_cases, rate, methods, n_datasets, alpha),
         scenarios=scenarios,
@@ -110,11 +126,20 @@ def power_study(
     rows, by_cell = [], np.full((len(experiment.methods), region.n_cells), np.nan)
     for i, name in enumerate(named):
         for j, method in enumerate(experiment.methods):
-            found = pd.DataFrame(measures[i, :, j], columns=["sensitivity", "ppv"])
+            found = pd.DataFrame(measures[i, :, j, :2], columns=["sensitivity", "ppv"])
             row = {"scenario": name, "method": method, "power": np.mean(p[i, :, j] <= alpha)}
             row["power_se"] = _standard_error(p[i, :, j], which[i], alpha, n_simulations)
             for column, values in found.items():
                 row |= {column: values.mean(), f"{column}_se": values.sem()}
+            for column, hits in (
+                ("overlaps", measures[i, :, j, 0] > 0),
+                ("has_center", measures[i, :, j, 2] > 0),
+            ):
+                rate_found = hits.mean() if len(planted[i].cells) else np.nan
+                row |= {
+                    column: rate_found,
+                    f"{column}_se": math.sqrt(rate_found * (1 - rate_found) / len(hits)),
+                }
             rows.append(row)
     for i in np.argsort([-len(scenario.cells) for scenario in planted], kind="stable"):  # small ones on top
         by_cell[:, planted[i].cells] = np.mean(p[i] <= alpha, axis=0)[:, None]
@@ -126,7 +151,9 @@ def power_study(
     )
     note = (
         "Sensitivity is the share of the planted clusters' people who lie in the most likely cluster, and "
-        "ppv the share of its people who lie in planted ones, on average over the data sets with a detection."
+        "ppv the share of its people who lie in planted ones, on average over the data sets with a "
+        "detection. The columns overlaps and has_center are the shares of all data sets in which a "
+        "significant most likely cluster overlaps a planted one, or holds its centre."
     )
     table = PowerTable(rows)
     table._map = experiment.result(

@@ -6,7 +6,7 @@ import geopandas as gpd
 import numpy as np
 
 from .. import _text
-from .._types import Centers, Column, Direction, Distance, Missing, Pool, Progress, Seed, Shape
+from .._types import Centers, Column, Direction, Distance, Missing, Pool, Progress, RadiusPrior, Seed, Shape
 from ..models import ModelOptions
 from ..results.recording import recorded
 from ..simulation.engine import MonteCarlo
@@ -35,6 +35,7 @@ def selection_bias(
     min_cases: int = 2,
     windows: Windows | None = None,
     prior: Column | None = None,
+    radius_prior: RadiusPrior | None = None,
     centers: Centers | None = None,
     boundary: Shape | None = None,
     missing: Missing = "raise",
@@ -68,7 +69,7 @@ def selection_bias(
         selection_bias,
         Inputs(gdf, None, population, expected, baseline, centers, boundary, missing=missing),
         ModelOptions(model, direction, min_cases),
-        WindowOptions(windows, max_radius, max_population, prior),
+        WindowOptions(windows, max_radius, max_population, prior, radius_prior=radius_prior),
         MonteCarlo.of(0, rng, workers, executor, progress),
         Design(n_cases, rate, methods, n_datasets),
     )

@@ -84,6 +84,12 @@ class Region:
         """Return the lengths between pairs of cells."""
         return self.space.along_surface(np.linalg.norm(self.points[cells] - self.points[others], axis=-1))
 
+    def middle(self, cells: Ints) -> int:
+        """Return the one of these cells that is nearest to their mean position."""
+        points = self.points[cells]
+        squares = ((points - points.mean(axis=0)) ** 2).sum(axis=1)
+        return int(cells[np.argmax(squares <= squares.min() + 1e-6 * squares.max())])
+
     def areas(self) -> Floats:
         """Return the area of each cell's polygon, or of its tile."""
         areas = self.total(self.row_areas)

@@ -7,7 +7,7 @@ import numpy as np
 
 from .._checks import check_choice, fraction, whole_number
 from .._settings import settings_of
-from .._types import Centers, Column, Direction, Distance, Missing, Pool, Progress, Seed, Shape
+from .._types import Centers, Column, Direction, Distance, Missing, Pool, Progress, RadiusPrior, Seed, Shape
 from ..models import ModelOptions
 from ..results.recording import recorded
 from ..simulation.engine import MonteCarlo
@@ -41,6 +41,7 @@ def scan(
     windows: Windows | None = None,
     grid: gpd.GeoSeries | gpd.GeoDataFrame | None = None,
     prior: Column | None = None,
+    radius_prior: RadiusPrior | None = None,
     centers: Centers | None = None,
     boundary: Shape | None = None,
     rescale: bool = True,
@@ -96,6 +97,9 @@ def scan(
         How likely each cell is to be a cluster's centre: by default as its area for circles, and else
         equally. It bears on `prior`, `posterior` and `post_rr`, and on the statistics of ``"walr"`` and
         ``"walrs"``.
+    radius_prior : scipy distribution or cumulative distribution function, optional
+        The prior on a circle's radius, in the unit of a bare `max_radius` (metres on longitude and latitude).
+        It is cut off at the largest circle, and is uniform by default.
     centers : column name or GeoSeries, optional
         Points to use in place of the polygons' centroids, such as population-weighted ones.
     boundary : polygon, GeoSeries or GeoDataFrame, optional
@@ -153,7 +157,7 @@ def scan(
     check_choice("method", method, METHODS)
     inputs = Inputs(gdf, cases, population, expected, baseline, centers, boundary, rescale, missing)
     options = ModelOptions(model, direction, min_cases, null, min_rr, max_rr)
-    search = WindowOptions(windows, max_radius, max_population, prior, grid)
+    search = WindowOptions(windows, max_radius, max_population, prior, grid, radius_prior)
     run = MonteCarlo.of(n_simulations, rng, workers, executor, progress)
     rule = PValueRule.of(pvalue_method, gumbel_fits=method == "kulldorff" and direction == "high")
     alpha, iterations = fraction("alpha", alpha, 0.05), whole_number("iterations", iterations, 1)
@@ -187,6 +191,7 @@ def compare_scans(
     windows: Windows | None = None,
     grid: gpd.GeoSeries | gpd.GeoDataFrame | None = None,
     prior: Column | None = None,
+    radius_prior: RadiusPrior | None = None,
     centers: Centers | None = None,
     boundary: Shape | None = None,
     rescale: bool = True,
@@ -224,7 +229,7 @@ def compare_scans(
     """
     inputs = Inputs(gdf, cases, population, expected, baseline, centers, boundary, rescale, missing)
     options = ModelOptions(model, direction, min_cases, null, min_rr, max_rr)
-    search = WindowOptions(windows, max_radius, max_population, prior, grid)
+    search = WindowOptions(windows, max_radius, max_population, prior, grid, radius_prior)
     run = MonteCarlo.of(n_simulations, rng, workers, executor, progress)
     names = read_methods(methods)
     settings = settings_of(compare_scans, inputs, options, search, run, alpha=fraction("alpha", alpha, 0.05))

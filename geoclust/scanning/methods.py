@@ -50,7 +50,9 @@ def prepare(
         evidence.restricted.check(total, study.family.sizes if study.model.of_subjects else None)
     methods = {name: METHODS[name](evidence) for name in names}
     widest = evidence.windows.widest if evidence.restricted is None else evidence.n_cells
-    return evidence, methods, Statistics([method.replicates for method in methods.values()], widest)
+    averaged = any(isinstance(method, averages.Average) for method in methods.values())
+    seconds = len(evidence.windows) * (2.5e-9 * len(methods) + 4e-8 * averaged) + 1e-7 * evidence.n_cells
+    return evidence, methods, Statistics([method.replicates for method in methods.values()], widest, seconds)
 
 
 def statistic_of(name: str, method: Method) -> float:

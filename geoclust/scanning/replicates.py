@@ -73,6 +73,7 @@ class Statistics:
 
     statistics: list[Callable[[Batch], Floats]]
     widest: int
+    seconds: float  # that NumPy takes over one replicate
 
     def __call__(self, counts: Ints) -> Floats:
         """Return LANES x statistics values."""

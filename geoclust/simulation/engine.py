@@ -15,6 +15,7 @@ from .._checks import InputError, whole_number
 from .._messages import arg
 from .._threads import count_workers, in_threads
 from .._types import Floats, Ints, Pool, Progress, Seed
+from ..kernels import expect
 from ..kernels.layout import LANES
 from .executors import read_executor, spread
 from .progress import reporting
@@ -39,6 +40,7 @@ class MonteCarlo:
     workers: int
     executor: Pool | None
     progress: Progress
+    seconds: float = math.inf  # that NumPy would take over the whole run: see `kernels.expect`
 
     @classmethod
     def of(
@@ -59,7 +61,9 @@ class MonteCarlo:
 
     def run(self, null: Null, statistic: Statistic) -> Floats:
         """Return the statistic of each replicate. Both functions must be picklable, for an executor."""
-        results = self.map(_Batch(null, statistic, self.seed), math.ceil(self.n_simulations / LANES))
+        results = self._timed(statistic).map(
+            _Batch(null, statistic, self.seed), math.ceil(self.n_simulations / LANES)
+        )
         return np.concatenate(results)[: self.n_simulations] if results else np.empty(0)
 
     def run_until(self, null: Null, statistic: Statistic, enough: Callable[[Floats], object]) -> Floats:
@@ -70,7 +74,8 @@ class MonteCarlo:
             while done < n_batches and not (results and enough(np.concatenate(results))):
                 more = min(max(self.workers, done), n_batches - done)
                 part = replace(
-                    self, progress=partial(_within, report, done / n_batches, (done + more) / n_batches)
+                    self._timed(statistic),
+                    progress=partial(_within, report, done / n_batches, (done + more) / n_batches),
                 )
                 results += part.map(_Batch(null, statistic, self.seed, done), more)
                 done += more
@@ -79,10 +84,16 @@ class MonteCarlo:
 
     def map(self, task: Callable[[int], Result], n_tasks: int) -> list[Result]:
         """Return `task` of each number below `n_tasks`, and show the progress."""
+        expect(self.seconds)
         with reporting(self.progress) as report:
             if self.executor is None:
                 return in_threads(task, range(n_tasks), self.workers, report)
-            return spread(task, n_tasks, self.executor, report) if n_tasks else []
+            return spread(partial(_on_a_worker, task), n_tasks, self.executor, report) if n_tasks else []
+
+    def _timed(self, statistic: Statistic) -> "MonteCarlo":
+        """A statistic may say how long NumPy takes over one replicate, in its attribute `seconds`."""
+        each = getattr(statistic, "seconds", None)
+        return self if each is None else replace(self, seconds=each * self.n_simulations)
 
     @contextmanager
     def stages(self, *sizes: float) -> Iterator[list["MonteCarlo"]]:
@@ -100,6 +111,11 @@ def repetitions(name: str, value: object, minimum: int) -> int:
     if (number := whole_number(name, value, minimum)) > MOST_REPETITIONS:
         raise InputError(f"{arg(name)} can be {MOST_REPETITIONS:,} at most; got {number:,}. Lower it.")
     return number
+
+
+def _on_a_worker(task: Callable[[int], Result], number: int) -> Result:
+    expect(math.inf)  # it sees only a part of the work, which is large if it is worth sending
+    return task(number)
 
 
 def _within(report: Callable[[float], object], start: float, stop: float, fraction: float) -> None:

@@ -77,6 +77,7 @@ class Data:
             )
         check_choice("null", null, choices)
         region, run = inputs.read(), run or MonteCarlo.of(0, 0)
+        run = replace(run, seconds=1e-7 * run.n_simulations * region.n_cells)  # only the draws are compiled
         counts = poisson_counts(region, inputs.rescale)
         rows = np.flatnonzero(counts.expected)
         settings = settings_of(function, inputs, run, null=null, **recorded)
@@ -94,7 +95,9 @@ class Data:
     ) -> Self:
         """Check and record the arguments of a function that offers a choice of model."""
         if options.model == "poisson":
-            return cls.read(function, inputs, run, options.null, model=options.model, **recorded)
+            return cls.read(
+                function, inputs, run, options.null, nulls.COUNT_NULLS, model=options.model, **recorded
+            )
         region = inputs.read()
         model = options.read(region, inputs.rescale)
         rows = np.flatnonzero(model.counts.expected)

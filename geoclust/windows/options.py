@@ -1,6 +1,7 @@
 """From the user's arguments to a family of windows."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import geopandas as gpd
@@ -8,7 +9,7 @@ import numpy as np
 
 from .._checks import InputError, fraction
 from .._messages import arg
-from .._types import Column, Distance, Floats
+from .._types import Column, Distance, Floats, RadiusPrior
 from ..region.network import read_network
 from ..region.places import read_points, require_near
 from ..region.region import Region
@@ -31,6 +32,7 @@ class WindowOptions:
     max_population: float | None
     prior: Column | None
     grid: gpd.GeoSeries | gpd.GeoDataFrame | None = None
+    radius_prior: RadiusPrior | None = None
 
     def columns(self) -> dict[str, Column]:
         """Return the prior, if it is a column of the map."""
@@ -48,6 +50,10 @@ class WindowOptions:
             raise InputError(
                 f"{arg('grid')} gives the centres of circles or ellipses. Leave it out, or {arg('windows')}."
             )
+        if self.radius_prior is not None and (windows is not None or self.grid is not None):
+            raise InputError(
+                f"{arg('radius_prior')} weighs circles around the cells. Leave it out for other windows."
+            )
         if not (windows is None or isinstance(windows, Ellipses | Flexible | Network)):
             self._require_uniform("zones have no centres. In Python, pass Zones(zones, weights=...)")
             zones = windows if isinstance(windows, Zones) else Zones(windows)
@@ -64,12 +70,36 @@ class WindowOptions:
         if isinstance(windows, Flexible):
             return FlexibleFamily(*common, int(windows.k), windows.alpha, cell_links(region, windows.weights))
         if self.grid is None:
-            return (Circles if windows is None else EllipseFamily)(*common, shapes)
+            return (Circles if windows is None else EllipseFamily)(
+                *common, shapes, self._radius_cdf(region, radius)
+            )
         self._require_uniform("a grid's points all weigh the same")
         positions, labels = read_points(region, self.grid, "grid")
         require_near(region, np.linalg.norm(region.space.embed(positions) - region.points[0], axis=1), "grid")
         kind = CirclesOnGrid if windows is None else EllipsesOnGrid
         return kind(*common, shapes, positions=positions, labels=labels)
+
+    def _radius_cdf(self, region: Region, radius: float) -> Callable[[Floats], Floats] | None:
+        cdf = getattr(self.radius_prior, "cdf", self.radius_prior)
+        if not (cdf is None or callable(cdf)):
+            raise InputError(
+                f"{arg('radius_prior')} must be a scipy distribution, such as "
+                f"scipy.stats.expon(scale=5000), or a cumulative distribution function; got {cdf!r}."
+            )
+        if (
+            cdf is not None
+        ):  # a prior in the wrong unit would make every cluster one cell, or the largest circle
+            step = np.median(region.distances(np.arange(region.n_cells - 1), np.arange(1, region.n_cells)))
+            start, near, far = cdf(
+                np.array([0, step / 20, min(radius, np.linalg.norm(np.ptp(region.points, axis=0)))])
+            )
+            if not far - near > 0.01 * (1 - start):
+                raise InputError(
+                    f"{arg('radius_prior')} gives next to no weight to the radii of this map's circles. "
+                    "Check its unit, which is that of a bare distance: here neighbours lie about "
+                    f"{step:.3g} apart."
+                )
+        return cdf
 
     def _require_uniform(self, reason: str) -> None:
         if self.columns() or self.prior == "area":

@@ -9,13 +9,17 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .. import _memory as memory
+from .._checks import InputError
+from .._messages import arg
 from .._threads import in_threads
 from .._types import Bools, Floats, Ints
-from ..kernels import backend
+from ..kernels import backend, expect
 from ..region.ties import TIE
 from .blocks import BLOCK_SIZE, Block, WindowSet, total_weight
 from .family import Family
 from .nearest import Nearest, lengths_between, nearest_in
+
+_SECONDS_LOST = 1e-7  # for each window, by building and scoring it in NumPy
 
 
 class Shape(NamedTuple):
@@ -37,6 +41,7 @@ class Circles(Family):
     """One circle for each distinct distance from a centre."""
 
     shapes: tuple[Shape, ...] = (Shape(),)
+    radius_cdf: Callable[[Floats], Floats] | None = None  # of the prior on the radius; uniform if None
 
     noun = "circle"
 
@@ -60,6 +65,7 @@ class Circles(Family):
         )
         memory.require_room_to_stream(estimate, n)
         streamed = memory.must_stream(estimate)
+        expect(estimate * _SECONDS_LOST)
 
         # Voronoi tiles take a while, so they are made beside the first round of circles.
         first: list[Callable[[], Any]] = [self._centre_weights]
@@ -119,7 +125,7 @@ class Circles(Family):
     @property
     def _by_span(self) -> bool:
         """Whether a circle weighs as much as the range of radii that give it."""
-        return self.prior != "uniform"
+        return self.prior != "uniform" or self.radius_cdf is not None
 
     def _guess_widths(self, nearest: Nearest, centres: Ints, workers: int) -> Ints:
         """Return how many neighbours to fetch: if possible, one more than the largest window holds."""
@@ -158,9 +164,19 @@ class Circles(Family):
     def _spans(self, radii: Floats, ends: Bools) -> Floats:
         radii[~self.region.ties.exceeds(self.max_radius, radii)] = self.max_radius
         radii[:, 0] = 0
-        spans = np.diff(radii, axis=1)
-        spans *= ends
-        return spans
+        if self.radius_cdf is None:
+            spans = np.diff(radii, axis=1)
+            spans *= ends
+            return spans
+        spans = np.diff(self.radius_cdf(radii), axis=1) * ends
+        if not (spans > -1e-12).all():
+            raise InputError(
+                f"{arg('radius_prior')} must be a cumulative distribution function, which never falls."
+            )
+        # A centre whose circles are all too small for the prior gives its weight to the largest.
+        empty = np.flatnonzero(~(spans > 0).any(axis=1))
+        spans[empty, ends.shape[1] - 1 - ends[empty, ::-1].argmax(axis=1)] = 1
+        return np.maximum(spans, 0)
 
     def _area_weights(self, blocks: Sequence[Block], grown: list[_Grown], each: Floats, b: int) -> Floats:
         block, (_, beyond, spans) = blocks[b], grown[b]

@@ -33,7 +33,7 @@ class ZoneFamily(Family):
             alike = np.flatnonzero(classes == value)
             for numbers in np.array_split(alike, min(len(alike), 1 + lengths[alike].sum() // BLOCK_SIZE)):
                 order = np.empty((len(numbers), lengths[numbers].max()), np.uint32)
-                centres = np.array([self._middle(self.zones[number]) for number in numbers])
+                centres = np.array([self.region.middle(self.zones[number]) for number in numbers])
                 for row, number, centre in zip(order, numbers, centres, strict=True):
                     row[:] = centre
                     row[: lengths[number]] = self.zones[number]
@@ -62,11 +62,6 @@ class ZoneFamily(Family):
     def in_words(self, n_windows: int, whole: str) -> str:
         """Say how many zones there are."""
         return f"{_text.count(n_windows, 'zone')}, as given."
-
-    def _middle(self, cells: Ints) -> int:
-        points = self.region.points[cells]
-        squares = ((points - points.mean(axis=0)) ** 2).sum(axis=1)
-        return int(cells[np.argmax(squares <= squares.min() + 1e-6 * squares.max())])
 
 
 def zone_cells(

@@ -18,6 +18,7 @@ import satscan  # noqa: E402
 from workloads import WORKLOADS  # noqa: E402
 
 THREADS = 2
+os.environ.setdefault("GEOCLUST_BACKEND", "numba")
 HAS_SATSCAN = bool(os.environ.get("SATSCAN"))
 missed = []
 

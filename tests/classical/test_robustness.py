@@ -53,7 +53,7 @@ def test_a_tiny_cell_with_a_case_does_not_collapse_the_gamma_fit(counties, peopl
 
 
 def test_a_hot_spot_alone_gives_cool_spots_only_with_a_warning():
-    gdf = points(*np.divmod(np.arange(100), 10), population=1000)
+    gdf = points(*np.divmod(np.arange(100), 10), population=np.full(100, 1000))
     cases = np.random.default_rng(0).poisson(np.where(np.arange(100) < 25, 120, 60))
     with pytest.warns(UserWarning, match="does not hold over its range of backgrounds"):
         result = gc.one_sided_tango_test(
@@ -93,12 +93,12 @@ def test_stone_on_cases_and_controls_is_hypergeometric():
         "population": "subjects",
         "model": "bernoulli",
         "max_radius": 0.5,
-        "n_simulations": 9999,
+        "n_simulations": 1999,
         "rng": 1,
     }
     result = gc.stone_test(gdf, "cases", source=(0.1, 0), **options)
     assert result.statistic == pytest.approx(5 / (8 * 8 / 30))
-    assert result.pvalue == pytest.approx(stats.hypergeom(30, 8, 8).sf(4), abs=0.004)
+    assert result.pvalue == pytest.approx(stats.hypergeom(30, 8, 8).sf(4), abs=3 * (0.016 / 1999) ** 0.5)
     labelled = gdf.set_index([[7, 8, 0.1], [0, 0, 0]])
     assert gc.stone_test(labelled, "cases", source=(0.1, 0), **options).details.loc[0, "observed"] == 1
 

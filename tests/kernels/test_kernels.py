@@ -84,9 +84,14 @@ def test_back_ends_agree_on_a_map_of_many_blocks(monkeypatch, rate, null):
         assert_allclose(*(r[method].cells["local_stat"] for r in results), rtol=1e-10, atol=1e-10)
 
 
-def test_choice_of_back_end(monkeypatch):
+def test_choice_of_back_end(monkeypatch, tmp_path):
     monkeypatch.delenv("GEOCLUST_BACKEND", raising=False)
     monkeypatch.delitem(sys.modules, "qgis.core", raising=False)
+    monkeypatch.setattr(kernels, "_expected", 0.0)
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))  # nothing has been compiled
+    gc.scan(gc.datasets.north_carolina(), "cases", population="population").select()
+    assert kernels.backend().NAME == "numpy"
+    kernels.expect(kernels.COMPILING)
     assert kernels.backend().NAME == "numba"
     monkeypatch.setenv("NUMBA_DISABLE_JIT", "1")
     assert kernels.backend().NAME == "numpy"
@@ -121,7 +126,7 @@ def test_a_broken_numba_leaves_the_numpy_path():
     done = run(
         f"import sys; sys.modules['numba'] = None; import geoclust as gc; {SCAN}\n"
         "print(r.null_distribution.sum())",
-        GEOCLUST_BACKEND="",
+        GEOCLUST_BACKEND="numba",
     )
     here = gc.scan(gc.datasets.north_carolina(), "cases", population="population", rng=1)
     assert "numba did not load" in done.stderr

@@ -292,3 +292,19 @@ def test_large_data_sets_that_share_a_null_keep_their_ties(model):
     windows = {"max_population": 0.0015, "prior": "uniform"}  # single cells, whose largest counts often tie
     table = gc.power_study(lattice, [None], population="population", model=model, **design, **windows)
     assert table["power"][0] < 0.05 + 3 * (0.05 * 0.95 / 1000) ** 0.5
+
+
+def test_rates_of_correct_identification():
+    towns = points(np.arange(9.0), np.zeros(9), population=np.full(9, 1000))
+    planted = {"center": 4, "radius": 1, "relative_risk": 30}
+    design = {
+        "population": "population",
+        "n_cases": 900,
+        "methods": ["kulldorff"],
+        "n_datasets": 90,
+        "rng": 1,
+    }
+    table = gc.power_study(towns, [planted, None], max_population=0.12, n_simulations=99, **design)
+    assert table.loc[0, ["power", "overlaps"]].tolist() == [1, 1]
+    assert table.loc[0, "has_center"] == pytest.approx(1 / 3, abs=0.15)  # one of the three cells is found
+    assert table.loc[1, ["overlaps", "has_center"]].isna().all()

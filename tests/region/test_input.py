@@ -181,7 +181,7 @@ def test_bad_values(gdf, column, value, options, message):
         ({"model": "normal"}, "model must be"),
         ({"method": "satscan"}, "method must be"),
         ({"direction": "up"}, "direction must be"),
-        ({"missing": "zero"}, "missing must be"),
+        ({"missing": "fill"}, "missing must be"),
         ({"null": "permutation"}, "cannot swap"),
         ({"null": "normal"}, "null must be"),
         ({"max_population": 50}, "fraction"),

@@ -19,6 +19,7 @@ from ..power.selection_bias import selection_bias
 from ..rates.empirical_bayes import empirical_bayes
 from ..rates.probability_map import probability_map
 from ..scanning.api import compare_scans, scan
+from ..scanning.result import ScanResult
 from .analysis import Analysis
 from .options import OPTIONS
 
@@ -35,7 +36,7 @@ _REPLACEMENTS = {
 _NOT_IN_POWER = ("null=negative_binomial", "missing=zero")
 
 _ALL = [
-    Analysis(scan, "Scan for clusters", _FIND, outlines="clusters"),
+    Analysis(scan, "Scan for clusters", _FIND, outlines="clusters", select=ScanResult.select),
     Analysis(compare_scans, "Scan with several methods", _FIND, outlines="clusters", numbers=("pvalue",)),
     Analysis(cluster_model, "Bayesian cluster model", _FIND, outlines="clusters", numbers=()),
     Analysis(empirical_bayes, "Empirical Bayes smoothing", _SMOOTHING, numbers=()),

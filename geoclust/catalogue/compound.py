@@ -15,7 +15,7 @@ from .option import Values
 
 # Each shape's class, and the option for each of its arguments
 _SHAPES: dict[str, tuple[Callable[..., Ellipses | Flexible], dict[str, str]]] = {
-    "ellipses": (Ellipses, {"penalty": "penalty"}),
+    "ellipses": (Ellipses, {"penalty": "penalty", "start_angle": "start_angle"}),
     "flexible": (Flexible, {"k": "flexible_k", "alpha": "flexible_alpha"}),
 }
 

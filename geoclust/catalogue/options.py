@@ -104,6 +104,10 @@ _WINDOWS = {
         "number", "Penalty on long ellipses", "0 is none, and 1 is strong.",
         argument="windows", only_with=_ELLIPSES, default=0.5,
     ),
+    "start_angle": Option(
+        "number", "First angle of the ellipses", "In degrees clockwise from north. SaTScan's is 90.",
+        argument="windows", only_with=_ELLIPSES, default=0,
+    ),
     "flexible_k": Option(
         "whole", "Reach of a flexible window", "It lies within so many nearest areas; 15 is a lot.",
         argument="windows", only_with=_FLEXIBLE, default=10,

@@ -13,6 +13,10 @@ def apply_style(layer: QgsVectorLayer, qml: str, project: QgsProject | None) -> 
         raise RuntimeError(f"QGIS refused the style of {layer.name()}: {error}")
     layer.triggerRepaint()
     if project and (node := project.layerTreeRoot().findLayer(layer.id())):
-        # The panel unfolds only when this changes, and a new layer counts as unfolded already.
+        node.setCustomProperty(
+            "expandedLegendNodes", [item.ruleKey() for item in layer.renderer().legendSymbolItems()]
+        )
+        layer.legend().itemsChanged.emit()  # the panel reads that as it lists the entries
+        # It unfolds only when this changes, and a new layer counts as unfolded already.
         node.setExpanded(False)
         node.setExpanded(True)

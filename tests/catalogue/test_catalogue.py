@@ -28,7 +28,8 @@ def test_every_argument_is_offered(name):
 
 
 def test_the_windows_defaults_are_the_librarys():
-    assert OPTIONS["penalty"].default == inspect.signature(gc.Ellipses).parameters["penalty"].default
+    for name in ("penalty", "start_angle"):
+        assert OPTIONS[name].default == inspect.signature(gc.Ellipses).parameters[name].default
     assert OPTIONS["flexible_k"].default == inspect.signature(gc.Flexible).parameters["k"].default
 
 

@@ -131,6 +131,7 @@ def test_windows_and_scenarios(capsys):
     counties = gc.datasets.north_carolina().set_index("county")
     for flags, windows in [
         (["--windows", "ellipses", "--penalty", "1"], gc.Ellipses(1)),
+        (["--windows", "ellipses", "--start-angle", "10"], gc.Ellipses(start_angle=10)),
         (["--windows", "flexible", "--flexible-k", "6"], gc.Flexible(6)),
         (["--zones", "cases"], counties.groupby("cases").groups),
     ]:
@@ -144,6 +145,19 @@ def test_windows_and_scenarios(capsys):
     rows = printed(capsys, "power-study", "nc.gpkg", "--population", "population", *flags.split())["power"]
     assert [row["power"] > 0.5 for row in rows] == [True, False]
     assert gpd.read_file("p.gpkg").geometry[0].equals(counties.geometry["Wake"])
+
+
+def test_choosing_the_clusters_to_report(capsys):
+    result = gc.scan(
+        gc.datasets.north_carolina().set_index("county"), "cases", population="population", rng=1
+    )
+    for flags, arguments in [
+        (["--select", "window", "--overlap", "no_centers"], {"by": "window", "overlap": "no_centers"}),
+        (["--select-max-radius", "30 km"], {"max_radius": "30 km"}),
+    ]:
+        found = [row["llr"] for row in printed(capsys, "scan", *DATA, "--seed", "1", *flags)["clusters"]]
+        assert found == pytest.approx(result.select(**arguments).clusters["llr"].tolist())
+        assert found != pytest.approx(result.clusters["llr"].tolist())
 
 
 def test_a_source_as_coordinates(capsys):
@@ -187,7 +201,7 @@ def test_expected_counts():
         (["demo", "--output", "a.txt"], "must end in"),
         (["scan", "nc.gpkg"], "--cases"),
         (["scan", "cn.gpkg", *DATA[1:]], "Did you mean 'nc.gpkg'"),
-        (["scan", *DATA, "--cases", "case"], "'case' is not a column. Did you mean 'cases'"),
+        (["scan", *DATA, "--cases", "case"], "--cases case is not a column. Did you mean 'cases'"),
         (["scan", *DATA, "--max-radius", "20"], "has no unit"),
         (["scan", *DATA, "--seed", "x"], "invalid int"),
         (["stone-test", *DATA, "--source", "Ansen"], "is no row"),

@@ -19,6 +19,7 @@ SCAN = ["scan", "nc.gpkg", "--cases", "cases", "--population", "population"]
         (arg("rescale", False), "--no-rescale"),
         (arg("rescale", True), "--rescale"),
         (arg("n_simulations", 0), "--n-simulations 0"),
+        (arg("select", "window", python='result.select(by="window")'), "--select window"),
         (arg("rng", ...), "--seed"),
         (arg("boundary"), "--study-area"),
         (arg("coordinates", ...), "--coordinates-file"),
@@ -38,6 +39,7 @@ def test_mentions(message, said):
         ("--penalty 1", "--penalty has no effect without --windows ellipses."),
         ("--windows flexible --flexible-alpha 2", "--flexible-alpha must be a fraction"),
         ("--windows ellipses --zones county", "Give --zones or --windows ellipses"),
+        ("--n-simulations 0 --select-max-population 2", "--select-max-population must be"),
         ("--alpha 2", "--alpha must be a fraction"),
     ],
 )

@@ -31,7 +31,7 @@ COMMON = {"cases": CASES, "population": "population", "seed": 3, "n_simulations"
 POWER = {"n_cases": 200, "methods": ["lass", "kulldorff"]}
 # What an analysis needs beside those. A layer or a table is named by its key in `maps`.
 NEEDED = {
-    "scan": {"method": "lass", "max_radius": "80 km", "direction": "both"},
+    "scan": {"method": "lass", "max_radius": "80 km", "direction": "both", "select": "window"},
     "compare_scans": {"methods": ["kulldorff", "walr"]},
     "cluster_model": {
         "max_radius": "40 km",

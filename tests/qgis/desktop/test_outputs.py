@@ -53,7 +53,7 @@ def test_one_geopackage_keeps_both_layers_and_their_styles(writer, map_name, map
             )
     cells, clusters = (QgsVectorLayer(f"{path}|layername={name}") for name in ("cells", "clusters"))
     assert (cells.featureCount(), clusters.featureCount()) == (24, len(result.clusters))
-    assert "Observed / expected" in legend(cells)[0] and all(colours(cells))
+    assert "p ≤ 0.05" in legend(cells)[0] and all(colours(cells))
     significant = (result.clusters["pvalue"] <= 0.05).tolist()
     assert significant[0] and not significant[-1]
     assert colours(clusters)[0] and colours(clusters)[0] != colours(clusters)[-1]

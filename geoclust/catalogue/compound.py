@@ -1,16 +1,15 @@
 """Arguments that are objects in Python, and that a front gives as plain options."""
 
-from collections.abc import Callable, Hashable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 
 import geopandas as gpd
-import pandas as pd
 
 from .._checks import InputError
 from .._messages import Mention, Message, arg
 from ..region.columns import column_named, read_numbers
 from ..region.places import list_places
-from ..windows.options import Ellipses, Flexible
+from ..windows.kinds import Ellipses, Flexible, Network, Windows
 from .option import Values
 
 # Each shape's class, and the option for each of its arguments
@@ -33,12 +32,17 @@ def mentioning(options: Mapping[str, str]) -> Iterator[None]:
         raise InputError(Message(error.args[0]).spelt(as_option)) from None
 
 
-def windows(gdf: gpd.GeoDataFrame, values: Values) -> Ellipses | Flexible | dict[Hashable, pd.Index] | None:
+def windows(gdf: gpd.GeoDataFrame, values: Values) -> Windows | None:
     """Return the family of windows."""
     shape = values.get("windows", "circles")
+    given = [arg(name) for name in ("zones", "network") if name in values]
+    given += [arg("windows", shape)] * (shape != "circles")
+    if len(given) > 1:
+        raise InputError(f"Give {given[0]} or {given[1]}, but not both.")
+    if "network" in values:
+        with mentioning({"edges": "network", "windows": "network"}):
+            return Network(values["network"])
     if columns := values.get("zones"):
-        if shape != "circles":
-            raise InputError(f"Give {arg('zones')} or {arg('windows', shape)}, but not both.")
         groups = {name: gdf.groupby(column_named(gdf, name, "zones")).groups for name in columns}
         return {f"{name} {value}": rows for name, found in groups.items() for value, rows in found.items()}
     if shape not in _SHAPES:

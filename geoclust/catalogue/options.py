@@ -55,6 +55,10 @@ _POWER = {
 _TEST = {
     "source": Option("place", "Suspected source", "It must be chosen before anyone looks at the cases."),
     "k": Option("whole", "Cases in a cluster", "Each circle grows until it holds so many."),
+    "around": Option(
+        "choice", "Centres of the circles", "What each circle grows around.",
+        {"cells": "Each area", "cases": "Each case, as Besag and Newell had it"},
+    ),
     "radius": Option("distance", "Radius of the circles", "The size of cluster to look for."),
     "step": Option("distance", "Distance between the circles", "By default a fifth of their radius."),
     "scale": Option(
@@ -85,6 +89,15 @@ _TEST = {
     ),
     "background": Option(
         "number", "Background rate", "Cases for each person; by default the trimmed mean of the areas' rates."
+    ),
+    "trim": Option("number", "Share trimmed", "The areas at each end that the background rate leaves out."),
+    "sensitivity": Option(
+        "number", "Shift of the background", "The share by which it is moved, to see whether a finding holds."
+    ),
+    "min_rr": Option("number", "Least relative risk of a high cluster", "Windows below it do not count."),
+    "max_rr": Option("number", "Greatest relative risk of a low cluster", "Windows above it do not count."),
+    "iterations": Option(
+        "whole", "Rounds", "Above 1, the top cluster's data are removed and the rest is scanned again."
     ),
     "min_cases": Option("whole", "Fewest cases in a high cluster", "Windows with fewer do not count."),
 }  # fmt: skip
@@ -120,6 +133,10 @@ _WINDOWS = {
     "zones": Option(
         "column", "Zones", "Areas that share a value form a window, in place of the shapes.",
         many=True, argument="windows",
+    ),
+    "network": Option(
+        "layer", "Network", "Lines, such as roads or rivers, along which the windows grow.",
+        argument="windows",
     ),
     "grid": Option("layer", "Centres of the circles", "Points to use in place of the usual centres."),
     "prior": Option(
@@ -168,6 +185,15 @@ _RUN = {
         },
     ),
     "n_simulations": Option("whole", "Simulations", "With 999, the smallest p-value is 0.001.", main=True),
+    "pvalue_method": Option(
+        "choice", "Kind of p-value", "How it is found from the simulated maps.",
+        {
+            "standard": "Standard: by rank",
+            "gumbel": "Gumbel: from a fitted curve, which sizes small ones",
+            "sequential": "Sequential: by rank, stopping once it is clearly large",
+            "satscan": "SaTScan's default: sequential, and Gumbel for the smallest",
+        },
+    ),
     "alpha": Option("number", "Significance level", "The largest p-value that counts as significant."),
     "seed": Option(
         "seed", "Seed", "A whole number. Give the one in a report to repeat that run.",

@@ -9,6 +9,7 @@ import geopandas as gpd
 import matplotlib.pyplot as plt
 import pandas as pd
 import pytest
+import shapely
 from maps_for_tests import random_map
 
 import geoclust as gc
@@ -129,7 +130,11 @@ def test_a_spreadsheet_and_a_shapefile(capsys):
 
 def test_windows_and_scenarios(capsys):
     counties = gc.datasets.north_carolina().set_index("county")
+    points = counties.to_crs(32119).centroid
+    road = gpd.GeoSeries([shapely.LineString(sorted(zip(points.x, points.y, strict=True)))], crs=32119)
+    road.to_file("road.gpkg")
     for flags, windows in [
+        (["--network", "road.gpkg"], gc.Network(road)),
         (["--windows", "ellipses", "--penalty", "1"], gc.Ellipses(1)),
         (["--windows", "ellipses", "--start-angle", "10"], gc.Ellipses(start_angle=10)),
         (["--windows", "flexible", "--flexible-k", "6"], gc.Flexible(6)),

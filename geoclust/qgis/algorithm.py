@@ -1,15 +1,10 @@
 """One Processing algorithm, for any analysis in the catalogue."""
 
-import html
-import re
-from collections import Counter
-from collections.abc import Callable, Hashable
+from collections.abc import Callable
 from concurrent.futures import CancelledError
-from pathlib import Path
 from typing import Self
 
 import geopandas as gpd
-import pandas as pd
 from qgis.core import (
     QgsCoordinateReferenceSystem,
     QgsFeature,
@@ -30,21 +25,12 @@ from qgis.PyQt.QtGui import QIcon
 from .._checks import InputError
 from .._messages import Message, arg
 from ..catalogue import Analysis, Option, Values
-from ..io.writing import as_json
-from ..region.columns import column_named
-from . import outputs, parameters, wording
+from . import outputs, parameters, reporting, wording
 from .apart import run_apart
 from .features import Rows
 from .outcome import Layer, Outcome
 from .values import UNCHECKED, Form
 
-_NAMES = Option(
-    "column",
-    "Names of the areas",
-    "The report and the messages call the areas by these.",
-    main=True,
-    default=None,
-)
 _NUMBERS = {"statistic": "Statistic", "pvalue": "P-value"}
 
 
@@ -112,7 +98,9 @@ class Algorithm(QgsProcessingAlgorithm):
             report = QgsProcessingParameterFileDestination(
                 "REPORT", "Report", "HTML files (*.html)", optional=True
             )
-            self._add(report, "The findings in words, and the settings with the seed.")
+            self._add(
+                report, "One page to hand on: the finding, the map, the counts, and how to repeat the run."
+            )
         for name in self._analysis.numbers:
             self.addOutput(QgsProcessingOutputNumber(name.upper(), _NUMBERS[name]))
 
@@ -130,12 +118,12 @@ class Algorithm(QgsProcessingAlgorithm):
             return {}
 
     def _form_options(self) -> dict[str, Option]:
-        """Return the analysis's options, with the field for names after the other fields."""
+        """Return the analysis's options, with the names after the other fields, and the report's."""
         options = list(self._analysis.options.items())
         if self._analysis.takes("gdf"):
             fields = [n for n, (_, option) in enumerate(options) if option.kind == "column" and option.main]
-            options.insert(max(fields, default=0) + 1, ("names", _NAMES))
-        return dict(options)
+            options.insert(max(fields, default=0) + 1, ("names", reporting.NAMES))
+        return dict(options) | reporting.OPTIONS
 
     def _add(self, parameter: QgsProcessingParameterFeatureSink, help: str) -> None:
         parameter.setHelp(help)
@@ -156,13 +144,13 @@ class Algorithm(QgsProcessingAlgorithm):
 
         def work(progress: Callable[[float], None]) -> Outcome:
             frames = {name: v.as_frame() if isinstance(v, Rows) else v for name, v in values.items()}
-            gdf = None if rows is None else _named(rows.as_frame(), frames.get("names"))
+            gdf = None if rows is None else reporting.named(rows.as_frame(), frames.get("names"))
             return self._analyse(gdf, frames, progress, report)
 
         outcome, warnings = run_apart(work, feedback)
         for message in [*self._analysis.idle(values), *warnings]:
             feedback.pushWarning(self._said(message))
-        _show(self._said(outcome.summary), feedback)
+        reporting.to_log(self._said(outcome.summary), feedback)
         written = self._write(form, outcome, source, features, wording.method_name(self._analysis, values))
         return {**outcome.numbers, **written, **({"REPORT": report} if report else {})}
 
@@ -194,10 +182,7 @@ class Algorithm(QgsProcessingAlgorithm):
         if (seed := record["settings"].get("seed")) is not None:
             summary += f"\n\nTo repeat this run, give {arg('rng', seed)}."
         if report:
-            text = "\n\n".join([self._said(summary), as_json(record["settings"])])
-            Path(report).write_text(
-                f'<!DOCTYPE html><meta charset="utf-8"><pre>{html.escape(text)}</pre>', "utf-8"
-            )
+            result.report(report, **{name: values[name] for name in reporting.OPTIONS if name in values})
         return Outcome(
             layers, summary, {name.upper(): float(record[name]) for name in self._analysis.numbers}
         )
@@ -222,26 +207,3 @@ class Algorithm(QgsProcessingAlgorithm):
             name, under = (title, outlines) if key == "OUTPUT" else (f"{title}, {self._layers[key]}", None)
             outputs.dress_on_loading(form, key, destination, name, outcome.layers[key].style, under)
         return written
-
-
-def _named(gdf: gpd.GeoDataFrame, field: Hashable) -> gpd.GeoDataFrame:
-    """Put a field on the index. A name that is missing or repeated gains its feature's id."""
-    if field is None:
-        return gdf
-    names = gdf[column_named(gdf, field, "names")].convert_dtypes()
-    texts = ["" if absent else str(name).strip() for name, absent in zip(names, names.isna(), strict=True)]
-    uses = Counter(texts)
-    labels = [
-        text if text and uses[text] == 1 else f"{text} (feature {id})".lstrip()
-        for id, text in zip(gdf.index, texts, strict=True)
-    ]
-    return gdf.set_axis(pd.Index(labels))
-
-
-def _show(summary: str, feedback: QgsProcessingFeedback) -> None:
-    """Write to the log, which wraps lines itself and runs spaces together."""
-    for part in summary.split("\n\n"):
-        if "  " in part:  # a table
-            feedback.pushCommandInfo(part.replace(" ", "\N{NO-BREAK SPACE}") + "\n")
-        else:
-            feedback.pushInfo(re.sub(r"(?<=.{80})\n", " ", part) + "\n")

@@ -175,6 +175,17 @@ def test_names_may_repeat_or_lack_and_change_no_result(maps, tmp_path):
     assert frame_of(named["CLUSTERS"])["center"].iloc[0] == f"Same (feature {first})"
 
 
+def test_the_report_names_areas_and_hides_small_counts(maps, tmp_path):
+    def report(**more):
+        run("scan", basics(maps["areas"], MAX_RADIUS="10 km", REPORT=str(tmp_path / "r.html"), **more))
+        return re.sub('<svg.*?</svg>|base64,[^"]*', "", (tmp_path / "r.html").read_text("utf-8"), flags=re.S)
+
+    assert "Anson" not in report()
+    named = report(NAMES="county", TITLE="Deaths <1 year")
+    assert "Anson" in named and "Deaths &lt;1 year" in named and "15 cases" in named
+    assert "15 cases" not in report(NAMES="county", HIDE_BELOW=20)
+
+
 def test_an_idle_field_draws_a_warning(maps):
     log = run_in_dialog("scan", basics(maps["areas"], PENALTY=1, REPORT=None))
     assert "“Penalty on long ellipses” has no effect without “Shape of the windows” = “Ellipses”" in log

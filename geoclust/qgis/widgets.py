@@ -71,4 +71,4 @@ class _Several(_One):
             self.widget.setItemCheckState(row, Qt.CheckState.Checked if on else Qt.CheckState.Unchecked)
 
     def value(self) -> object:
-        return self.widget.checkedItemsData() or None
+        return ",".join(self.widget.checkedItemsData()) or None  # QGIS 3.22 would log a list as empty

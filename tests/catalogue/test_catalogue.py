@@ -11,7 +11,7 @@ from geoclust.catalogue import ANALYSES, Analysis, Option
 from geoclust.catalogue.options import OPTIONS
 
 # Objects that only a program can give
-PYTHON_ONLY = {"gdf", "centers", "weights", "local_test", "executor", "progress"}
+PYTHON_ONLY = {"gdf", "radius_prior", "centers", "weights", "local_test", "executor", "progress"}
 
 
 @pytest.mark.parametrize("name", ANALYSES)

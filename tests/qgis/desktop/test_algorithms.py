@@ -111,6 +111,7 @@ def test_the_dialog_gives_the_librarys_result(name, maps, tmp_path):
                 screenshot(dialog, f"{name}-dialog")
             log = press_run(dialog)
             assert "Execution completed" in log, log
+            assert all(f"'{method}'" in log for method in parameters.get("METHODS", []))  # for the history
             for number in analysis.numbers:
                 assert dialog.results()[number.upper()] == pytest.approx(getattr(result, number))
             if first:

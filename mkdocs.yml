@@ -21,6 +21,7 @@ plugins:
 nav:
   - index.md
   - tutorial.md
-  - Analyses: [scan.md, windows.md, cluster-model.md, classical.md, power.md]
+  - space-time-tutorial.md
+  - Analyses: [scan.md, windows.md, space-time.md, cluster-model.md, classical.md, power.md]
   - Data and output: [input.md, files.md, maps.md, command-line.md, qgis.md, satscan.md]
-  - Reference: [reference.md, scan-formulas.md, classical-formulas.md, performance.md, development.md]
+  - Reference: [reference.md, scan-formulas.md, space-time-formulas.md, classical-formulas.md, performance.md, development.md]

@@ -37,6 +37,8 @@ from .region.neighbours import contiguity, voronoi
 from .scanning.api import compare_scans, scan
 from .scanning.comparison import ScanComparison
 from .scanning.result import ScanResult
+from .spacetime.api import scan_space_time
+from .spacetime.result import SpaceTimeResult
 from .windows.kinds import Ellipses, Flexible, Network, Zones
 
 __all__ = [
@@ -54,6 +56,7 @@ __all__ = [
     "ScanComparison",
     "ScanResult",
     "SmoothingResult",
+    "SpaceTimeResult",
     "Zones",
     "__version__",
     "besag_newell",
@@ -78,6 +81,7 @@ __all__ = [
     "read",
     "read_table",
     "scan",
+    "scan_space_time",
     "selection_bias",
     "simulate_cases",
     "stone_test",

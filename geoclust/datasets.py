@@ -1,10 +1,41 @@
-"""Two classic disease maps. Their sources are in `data/README.md`."""
+"""Classic disease maps. The sources of those that geoclust ships are in `data/README.md`."""
 
+from importlib.util import find_spec
 from pathlib import Path
 
 import geopandas as gpd
+import pandas as pd
 
-__all__ = ["new_york", "north_carolina"]
+from ._checks import needs
+
+__all__ = ["burkitt", "new_york", "north_carolina"]
+
+
+def burkitt() -> gpd.GeoDataFrame:
+    """Return 188 cases of Burkitt's lymphoma in the West Nile district of Uganda, 1961-75.
+
+    The data are those of Williams et al. (1978), British Journal of Cancer 37, 109-122. They are read from
+    the copy that comes with libpysal.
+
+    Returns
+    -------
+    GeoDataFrame
+        A point for each case, in kilometres on a local grid without a CRS, with the ``date`` of onset and
+        the patient's ``age``.
+
+    Examples
+    --------
+    >>> import geoclust as gc
+    >>> cases = gc.datasets.burkitt()
+    >>> len(cases), str(cases["date"].min().date()), str(cases["date"].max().date())
+    (188, '1961-02-16', '1975-10-23')
+    """
+    needs("libpysal", "The Burkitt data set")
+    package = Path(str(getattr(find_spec("libpysal"), "origin", ""))).parent  # importing it takes seconds
+    source = gpd.read_file(package / "examples" / "burkitt" / "burkitt.shp")
+    # The file's own dates are 60 years early. T counts the days, from 1 for 1 January 1960.
+    dates = pd.Timestamp("1959-12-31") + pd.to_timedelta(source["T"].astype(int), unit="D")
+    return gpd.GeoDataFrame({"date": dates, "age": source["AGE"].astype(int)}, geometry=source.geometry)
 
 
 def new_york() -> gpd.GeoDataFrame:

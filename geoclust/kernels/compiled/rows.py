@@ -1,0 +1,64 @@
+"""Further operations on the vectors of `vectors`, for cylinders."""
+
+from typing import Any
+
+from llvmlite import ir
+from numba import types
+from numba.extending import intrinsic
+
+from ..layout import LANES
+from .vectors import Vector, _address, _pick, _repeat
+
+
+@intrinsic
+def spread(_: Any, like: Any, number: Any) -> Any:
+    """Return a vector with a whole number in every lane, of the type of the array `like`."""
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return _repeat(builder, context.cast(builder, args[1], number, like.dtype), LANES)
+
+    return Vector(like.dtype)(like, number), generate
+
+
+@intrinsic
+def store_row(_: Any, array: Any, row: Any, vector: Any) -> Any:
+    """Write a row of a C-contiguous array with LANES columns."""
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        builder.store(args[2], _address(context, builder, array, args[0], args[1]), align=2)
+        return context.get_dummy_value()
+
+    return types.none(array, types.intp, vector), generate
+
+
+@intrinsic
+def times(_: Any, vector: Any, factors: Any) -> Any:
+    """Multiply two vectors of integers. The first may be the narrower."""
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return builder.mul(builder.sext(args[0], args[1].type), args[1])
+
+    return factors(vector, factors), generate
+
+
+@intrinsic
+def larger(_: Any, left: Any, right: Any) -> Any:
+    """Return the larger integer in each lane."""
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return builder.select(builder.icmp_signed(">", *args), *args)
+
+    return left(left, right), generate
+
+
+@intrinsic
+def lanes_above(_: Any, left: Any, right: Any) -> Any:
+    """Return a bit for each lane in which the first integer is the larger, in words of 64."""
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        flags = builder.icmp_signed(">", *args)
+        parts = (_pick(builder, flags, [*range(start, start + 64)]) for start in range(0, LANES, 64))
+        words = [builder.bitcast(part, ir.IntType(64)) for part in parts]
+        return context.make_tuple(builder, signature.return_type, words)
+
+    return types.UniTuple(types.int64, LANES // 64)(left, right), generate

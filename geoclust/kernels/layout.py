@@ -42,7 +42,7 @@ class Likelihood(NamedTuple):
         """Return a table that speeds up the averages, or an empty one.
 
         It serves where LLR = table[0, O] + slope · O + intercept, with the last two from `line`. The second
-        row has the exponential of the first one's rise over STRIDE counts.
+        row has the exponential of the first one's rise over STRIDE counts. Both end in STRIDE spare entries.
         """
         return np.empty((2, 0))
 
@@ -84,16 +84,14 @@ class Batch:
         most = min(int(self.totals.max()), widest * int(counts.max()))
         if most >= 2**31 - 1:
             raise InputError(f"A replicate has over two billion cases. Pass {arg('null', 'multinomial')}.")
-        self.counts = _pack(counts.T, most)
+        self.counts = aligned_zeros(counts.T.shape, np.int16 if most < 2**15 - 1 else np.int32)
+        self.counts[:] = counts.T
         self.sums: dict[str, Floats] = {}  # of weighted ratios, by the name of the weights
 
 
-def _pack(counts: Ints, most: int) -> Ints:
-    """Copy cells x LANES counts to the narrowest integers that reach above `most`, aligned to cache lines."""
-    dtype = np.dtype(np.int16 if most < 2**15 - 1 else np.int32)
-    n_bytes = counts.size * dtype.itemsize
-    memory = np.empty(n_bytes + 64, dtype=np.uint8)
+def aligned_zeros(shape: tuple[int, ...], dtype: type[np.number]) -> np.ndarray:
+    """Return zeros that start on a cache line."""
+    n_bytes = math.prod(shape) * np.dtype(dtype).itemsize
+    memory = np.zeros(n_bytes + 64, dtype=np.uint8)
     start = -memory.ctypes.data % 64
-    packed = memory[start : start + n_bytes].view(dtype).reshape(counts.shape)
-    packed[:] = counts
-    return packed
+    return memory[start : start + n_bytes].view(dtype).reshape(shape)

@@ -130,8 +130,8 @@ def add_weighted_ratios(
 ) -> None:
     """Add w exp(LLR - shift) of each window to the cells that it holds, for each set of `weights`.
 
-    For each set, `sums` has a row for each cell, and a last one that gets every window. An overflow leaves
-    infinity there. `entropies` only speeds up the compiled kernel: see `Likelihood.entropies`.
+    For each set, `sums` has a last row that gets every window, and may have one for each cell. An overflow
+    leaves infinity in the last. `Likelihood.entropies` only speeds up the compiled kernel.
     """
     offsets = np.broadcast_to(chains.offset, chains.order.shape)
     step = max(1, _STEP // 16 // chains.order.shape[1])
@@ -151,7 +151,8 @@ def add_weighted_ratios(
             tails[:], tails[ends] = 0, weight[:, None] * ratios
             np.cumsum(tails[:, ::-1], axis=1, out=tails[:, ::-1])
             for cells, tail, length in zip(order, tails, chains.lengths[rows], strict=True):
-                by_cell[cells[:length]] += tail[:length]
+                if len(by_cell) > 1:
+                    by_cell[cells[:length]] += tail[:length]
             by_cell[-1] += np.where(
                 (llr[weight > 0] > LARGEST_EXPONENT).any(axis=0), np.inf, tails[:, 0].sum(axis=0)
             )

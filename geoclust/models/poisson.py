@@ -1,6 +1,5 @@
 """The Poisson model: cases arise from a population, or against expected counts."""
 
-import math
 from dataclasses import dataclass
 from typing import Self
 
@@ -42,12 +41,13 @@ class PoissonLikelihood(Likelihood):
         terms = counts * np.log(np.maximum(counts, 1) / max(totals[0], 1))
         entropy = terms + terms[::-1]
         rise = entropy.take(np.arange(len(counts)) + STRIDE, mode="clip") - entropy
-        return np.array([entropy, np.exp(rise)])
+        return np.pad([entropy, np.exp(rise)], [(0, 0), (0, STRIDE)])
 
     def line(self, size: float, total: float) -> tuple[float, float]:
         """Return the rest of the LLR, -O ln e - (T - O) ln(1 - e), for a window with the share e."""
-        rest = self.size - size
-        return math.log(rest / size), total * math.log(self.size / rest)
+        share, rest = size / self.size, (self.size - size) / self.size
+        inside, outside = log_term(1.0, share, rest), log_term(1.0, rest, share)
+        return inside - outside, total * outside
 
 
 @dataclass(frozen=True)

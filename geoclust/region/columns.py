@@ -121,7 +121,7 @@ def read_numbers(frame: pd.DataFrame, value: Column, argument: str, signed: bool
     column.reject(
         np.isinf(values) | ((values < 0) & (not signed)),
         "is infinite" if signed else "is negative or infinite",
-        f'Correct the values. If they stand for "unknown", empty them, and pass {arg("missing", "drop")}.',
+        'Correct the values. If they stand for "unknown", empty them.',
     )
     return column
 

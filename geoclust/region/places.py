@@ -112,7 +112,7 @@ def _in_map_crs(region: Region, place: Shape, argument: str) -> Geometries:
     series = gpd.GeoSeries([place]) if isinstance(place, shapely.Geometry) else place.geometry
     if series.crs is not None:
         if region.crs is None:
-            raise InputError(f"{argument} has a CRS, but the map has none. Call set_crs() on the map first.")
+            raise InputError(f"{argument} has a CRS, but the map has none. {region.space.giving_a_crs}.")
         series = series.to_crs(region.crs)
     xy = shapely.get_coordinates(series.to_numpy())
     if not len(xy) or not np.isfinite(xy).all():

@@ -1,12 +1,13 @@
 """Check a GeoDataFrame, and make a region of it."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 
 import geopandas as gpd
 import numpy as np
 import shapely
 
-from .._checks import InputError
+from .._checks import InputError, warn
 from .._types import Bools, Centers, Column, Shape
 from . import dateline
 from .cells import find_cells
@@ -36,7 +37,12 @@ def read_region(
     geometry = _active_geometry(gdf)
     if len(gdf) == 0:
         raise InputError("The map has no rows. Check the filter or join that produced it.")
-    space = Space.of(geometry.crs)
+    space = replace(Space.of(geometry.crs), latitude_first=gdf.attrs.get("latitude_first", False))
+    if space.latitude_first and space.geographic:
+        warn(
+            "This map was read from SaTScan's files without a CRS, and those list the latitude first, so its "
+            f"longitudes and latitudes are probably swapped. {space.giving_a_crs}."
+        )
     numbers = {
         name: settle(read_numbers(gdf, value, name, name.startswith(_SIGNED)), name, missing)
         for name, value in columns.items()
@@ -44,7 +50,7 @@ def read_region(
     }
     sources = {"The geometry": geometry}
     if centers is not None:
-        sources["centers"] = _read_centers(gdf, centers)
+        sources["centers"] = _read_centers(gdf, centers, space)
 
     usable = np.ones(len(gdf), dtype=bool)
     for column in numbers.values():
@@ -136,7 +142,7 @@ def _check_coordinates(series: gpd.GeoSeries, name: str, space: Space) -> Bools:
     return shapely.is_missing(shapes) | shapely.is_empty(shapes) | rows_with(np.isnan(xy))
 
 
-def _read_centers(gdf: gpd.GeoDataFrame, centers: Centers) -> gpd.GeoSeries:
+def _read_centers(gdf: gpd.GeoDataFrame, centers: Centers, space: Space) -> gpd.GeoSeries:
     if isinstance(centers, gpd.GeoDataFrame):
         centers = centers.geometry
     name, given = select(gdf, centers, "centers")
@@ -151,23 +157,23 @@ def _read_centers(gdf: gpd.GeoDataFrame, centers: Centers) -> gpd.GeoSeries:
         "centers is not a point",
         "Give points, such as population-weighted centroids.",
     )
-    return _in_crs_of(gdf.geometry, points, "centers")
+    return _in_crs_of(gdf.geometry, points, "centers", space)
 
 
 def _read_boundary(boundary: Shape, geometry: gpd.GeoSeries, space: Space) -> shapely.Geometry:
     if isinstance(boundary, shapely.Geometry):
         boundary = gpd.GeoSeries([boundary])
     if isinstance(boundary, gpd.GeoDataFrame | gpd.GeoSeries):
-        parts = _in_crs_of(geometry, boundary.geometry, "boundary")
+        parts = _in_crs_of(geometry, boundary.geometry, "boundary", space)
         parts = repair(parts.to_numpy()[~_check_coordinates(parts, "boundary", space)], space)
         if (shapely.area(parts) > 0).any():
             return shapely.union_all(parts[shapely.area(parts) > 0])
     raise InputError("boundary must enclose an area: give a polygon, or a GeoSeries or GeoDataFrame of them.")
 
 
-def _in_crs_of(geometry: gpd.GeoSeries, other: gpd.GeoSeries, argument: str) -> gpd.GeoSeries:
+def _in_crs_of(geometry: gpd.GeoSeries, other: gpd.GeoSeries, argument: str, space: Space) -> gpd.GeoSeries:
     if other.crs is None:
         return other
     if geometry.crs is None:
-        raise InputError(f"{argument} has a CRS, but the map has none. Call set_crs() on the map first.")
+        raise InputError(f"{argument} has a CRS, but the map has none. {space.giving_a_crs}.")
     return other.to_crs(geometry.crs)

@@ -43,6 +43,9 @@ class Space:
     crs: pyproj.CRS | None = None
     metres: float | None = None  # in one unit of length; None where that is unknown
     period: float | None = None  # on the sphere, the range of x that goes once around it
+    latitude_first: bool = (
+        False  # whether the map came without a CRS from files that may list the latitude first
+    )
 
     @classmethod
     def of(cls, crs: Any) -> "Space":
@@ -78,6 +81,13 @@ class Space:
         """Whether the coordinates are angles."""
         return self.crs is not None and self.crs.is_geographic
 
+    @property
+    def giving_a_crs(self) -> str:
+        """How to give this map a CRS."""
+        if self.latitude_first:
+            return f"Read its files again with their CRS, such as {arg('crs', 'EPSG:4326')}"
+        return f"Say what its coordinates are in, with {arg('crs', ..., python='set_crs()')}"
+
     def length(self, value: Distance | None, argument: str) -> float:
         """Read a distance: a number in the CRS's unit, or text such as "20 km"."""
         match = _DISTANCE.fullmatch(value.strip().lower()) if isinstance(value, str) else None
@@ -106,9 +116,8 @@ class Space:
             return number * _METRES[unit]
         if self.metres is None:
             raise InputError(
-                f"{given} has a unit, but the map has no CRS to tell the unit of its coordinates. Say what "
-                f"they are in, with {arg('crs', ..., python='set_crs()')}, or convert the distance to their "
-                "unit, and give that as a bare number."
+                f"{given} has a unit, but the map has no CRS to tell the unit of its coordinates. "
+                f"{self.giving_a_crs}; or convert the distance to their unit, and give that as a bare number."
             )
         return number * _METRES[unit] / self.metres
 

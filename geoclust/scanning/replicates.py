@@ -8,7 +8,7 @@ import numpy as np
 from .._threads import checkpoint
 from .._types import Floats, Ints
 from ..kernels import backend
-from ..kernels.layout import LANES, Batch, Chains, Likelihood, Score
+from ..kernels.layout import LANES, Batch, Chains, Likelihood, Score, aligned_zeros
 from ..windows.blocks import Recomputed
 
 
@@ -78,7 +78,12 @@ class Statistics:
     def __call__(self, counts: Ints) -> Floats:
         """Return LANES x statistics values."""
         batch = Batch(counts, self.widest)
-        averages = {s.name: s for s in self.statistics if isinstance(s, AverageRatio)}
+        # Methods with the same weights share their sums: for each cell, if any of them needs that.
+        wanted = sorted(
+            (s for s in self.statistics if isinstance(s, AverageRatio)),
+            key=lambda s: s.denominators is not None,
+        )
+        averages = {average.name: average for average in wanted}
         if averages:
             batch.sums = dict(
                 zip(averages, _add_up(list(averages.values()), batch, np.zeros(LANES)), strict=True)
@@ -88,13 +93,13 @@ class Statistics:
 
 def _add_up(averages: list[AverageRatio], batch: Batch, shift: Floats) -> Floats:
     """Return Σ w LR / exp(shift) under each one's weights: for each cell and, in a last row, for the map."""
-    sums, entropies = (
-        np.zeros((len(averages), len(batch.counts) + 1, LANES)),
-        averages[0].model.entropies(batch.totals),
-    )
+    by_cell = any(average.denominators is not None for average in averages)
+    sums = aligned_zeros((len(averages), len(batch.counts) * by_cell + 1, LANES), np.float64)
+    entropies = averages[0].model.entropies(batch.totals)
     for b, chains in enumerate(averages[0].chains):
         checkpoint()
-        weights, model = np.stack([average.weights[b] for average in averages]), averages[0].model
+        given, model = [average.weights[b] for average in averages], averages[0].model
+        weights = np.stack(given) if len(given) > 1 else np.ascontiguousarray(given[0])[None]
         backend().add_weighted_ratios(
             chains, weights, batch.counts, batch.totals, entropies, shift, model, sums
         )

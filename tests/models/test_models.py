@@ -59,7 +59,7 @@ def test_the_intercept_of_a_baseline_is_free(shift):
 
 @pytest.mark.parametrize("direction", ["high", "low"])
 def test_the_padding_of_zones_is_never_scored(backend, direction):
-    gdf = points(np.arange(40.0), np.zeros(40), population=np.where(np.arange(40) == 16, 4000, 30))
+    gdf = points(np.arange(40.0), np.zeros(40), population=np.where(np.arange(40) == 16, 40_000, 300))
     gdf["cases"] = np.random.default_rng(0).multinomial(30_000, gdf["population"] / gdf["population"].sum())
     zones = [list(range(33)), list(range(2, 31))]  # the shorter is padded with its middle, the large cell
 

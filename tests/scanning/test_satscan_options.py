@@ -48,7 +48,9 @@ def test_clusters(shared, runs, name):
         ours, p = result.clusters.loc[number], theirs["pvalue"]
         assert sorted(result.members(number)) == theirs["members"]
         assert ours["llr"] == pytest.approx(theirs["llr"], abs=2e-6)
-        for column in {"observed", "expected", "rel_risk", "radius"} & theirs.keys():
+        if "radius" in theirs:  # where several centres give the same cells, ours is the smallest circle
+            assert ours["radius"] <= theirs["radius"] + 0.006
+        for column in ("observed", "expected", "rel_risk"):
             assert ours[column] == pytest.approx(theirs[column], abs=0.006)
         if "pvalue" in settings and p < 0.001:  # two Gumbel fits, each to 999 replicates
             assert np.log(ours["pvalue"]) == pytest.approx(np.log(p), rel=0.15)

@@ -3,11 +3,13 @@
 import math
 from typing import Any
 
+from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic, overload
 
 from ..formulas import TINY, log_term
-from .jit import INLINED, helper
+from .jit import INLINED
+from .vectors import Vector, broadcast
 
 _LN2 = math.log(2)
 _ROUNDER = 1.5 * 2**52  # adding it leaves the nearest whole number in a float's low bits
@@ -50,14 +52,31 @@ def _log_term(observed: float, expected: float, excess: float) -> float:
 overload(log_term, jit_options=INLINED, strict=False)(lambda observed, expected, excess: _log_term)
 
 
-@helper
-def exp(x: float) -> float:
-    """Return eˣ to a relative 1e-14, for x between -700 and 700."""
-    rounded = x * (1 / _LN2) + _ROUNDER
-    r = x - (rounded - _ROUNDER) * _LN2
-    r2 = r * r
-    r4 = r2 * r2
-    series = (1 / 40320 + r * (1 / 362880)) + r2 * (1 / 3628800 + r * (1 / 39916800))
-    series = (1 / 24 + r * (1 / 120)) + r2 * (1 / 720 + r * (1 / 5040)) + r4 * series
-    series = (1 + r) + r2 * (1 / 2 + r * (1 / 6)) + r4 * series
-    return _from_bits(_bits(series) + (_bits(rounded) << 52))
+@intrinsic
+def exp(_: Any, x: Any) -> Any:
+    """Return eˣ to a relative 1e-14, for a number or a vector between -700 and 700.
+
+    Write x = k ln 2 + r, with a whole k and |r| under 0.35. Then eʳ is its Taylor series, and k is added to
+    the bits of that number's exponent.
+    """
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        def multiply_add(*values: Any) -> Any:
+            a, b, c = (
+                broadcast(builder, ir.DoubleType()(v) if isinstance(v, float) else v, args[0]) for v in values
+            )
+            return builder.fadd(builder.fmul(a, b, flags=["contract"]), c, flags=["contract"])
+
+        rounded = multiply_add(args[0], 1 / _LN2, _ROUNDER)
+        power = multiply_add(multiply_add(rounded, 1.0, -_ROUNDER), -_LN2, args[0])
+        terms = [1 / math.factorial(n) for n in range(12)]
+        while len(terms) > 1:  # Estrin's scheme: pair the terms, and square r
+            pairs = [multiply_add(terms[n + 1], power, terms[n]) for n in range(0, len(terms) - 1, 2)]
+            terms, power = pairs + terms[2 * len(pairs) :], builder.fmul(power, power)
+        whole = ir.VectorType(ir.IntType(64), x.count) if isinstance(x, Vector) else ir.IntType(64)
+        series, k = (builder.bitcast(value, whole) for value in (terms[0], rounded))
+        exponent = builder.shl(k, broadcast(builder, ir.IntType(64)(52), k))
+        return builder.bitcast(builder.add(series, exponent), args[0].type)
+
+    kind = x if isinstance(x, Vector) else types.float64
+    return kind(kind), generate

@@ -17,10 +17,9 @@ Under LASS the reach grows with the window's penalty. It is kept for the least p
 """
 
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from numba.extending import register_jitable
 
 from ..._types import Floats, Ints
 from ..bounds import reach, spread
@@ -30,6 +29,7 @@ from .jit import helper, kernel
 from .vectors import (
     add,
     add_multiple,
+    aligned,
     any_above,
     any_below,
     load,
@@ -71,8 +71,8 @@ def raise_maxima(
 ) -> None:
     """Raise each replicate's `best` score by the windows in the first `columns` of the chains."""
     whole, single = counts.dtype, np.float32
-    table = _aligned(3, single, 4)
-    leads, observed = _aligned(1, whole, counts.itemsize), _aligned(1, whole, counts.itemsize)
+    table = aligned(3, single, 4)
+    leads, observed = aligned(1, whole, counts.itemsize), aligned(1, whole, counts.itemsize)
     lanes = _Replicates(
         totals, best, np.empty(LANES, single), np.empty(LANES, single), table, leads, observed
     )
@@ -125,7 +125,7 @@ def _first_test(
             if high or low:
                 break
             j += 1
-    store(lanes.observed, running)
+    store(lanes.observed, 0, running)
     return j, high, low
 
 
@@ -241,11 +241,3 @@ def _surprise(llr: float) -> float:
         return -math.log(math.erfc(math.sqrt(llr)))
     x = 1 / (2 * llr)  # the asymptotic series, as erfc would underflow
     return llr + 0.5 * math.log(math.pi * llr) - math.log(1 - x * (1 - 3 * x * (1 - 5 * x)))
-
-
-@register_jitable
-def _aligned(n_rows: int, dtype: Any, itemsize: int) -> Any:
-    """Return room for rows of LANES numbers that starts on a cache line."""
-    memory = np.empty(n_rows * LANES + 64, dtype)
-    start = -np.intp(memory.ctypes.data) % 64 // itemsize
-    return memory[start : start + n_rows * LANES]

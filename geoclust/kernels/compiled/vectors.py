@@ -6,10 +6,12 @@ LLVM splits these vectors to fit whatever processor it compiles for.
 
 from typing import Any
 
+import numpy as np
 from llvmlite import ir
 from numba import types
-from numba.extending import intrinsic, models, register_model
+from numba.extending import intrinsic, models, register_jitable, register_model
 
+from ..formulas import STRIDE
 from ..layout import LANES
 
 _INDEX = ir.IntType(32)
@@ -17,24 +19,26 @@ _FLOATS = ir.VectorType(ir.FloatType(), LANES)
 
 
 class Vector(types.Type):
-    """LANES numbers."""
+    """LANES numbers, or some other count."""
 
-    def __init__(self, dtype: Any) -> None:
+    def __init__(self, dtype: Any, count: int = LANES) -> None:
         """Name the type after its numbers."""
-        self.dtype = dtype
-        super().__init__(f"geoclust.Vector({dtype})")
+        self.dtype, self.count = dtype, count
+        super().__init__(f"geoclust.Vector({dtype}, {count})")
 
 
 @register_model(Vector)
 class _VectorModel(models.PrimitiveModel):
     def __init__(self, manager: Any, vector: Vector) -> None:
-        super().__init__(manager, vector, ir.VectorType(manager.lookup(vector.dtype).get_value_type(), LANES))
+        super().__init__(
+            manager, vector, ir.VectorType(manager.lookup(vector.dtype).get_value_type(), vector.count)
+        )
 
 
-def _address(context: Any, builder: Any, array_type: Any, array: Any, row: Any) -> Any:
+def _address(context: Any, builder: Any, array_type: Any, array: Any, start: Any, count: int) -> Any:
     data = context.make_array(array_type)(context, builder, array).data
-    vector = context.get_value_type(Vector(array_type.dtype))
-    return builder.gep(builder.bitcast(data, vector.as_pointer()), [row])
+    vector = context.get_value_type(Vector(array_type.dtype, count))
+    return builder.bitcast(builder.gep(data, [start]), vector.as_pointer())
 
 
 def _pick(builder: Any, vector: Any, lanes: list[int]) -> Any:
@@ -46,31 +50,80 @@ def _repeat(builder: Any, value: Any, count: int) -> Any:
     return _pick(builder, vector, [0] * count)
 
 
+def broadcast(builder: Any, value: Any, like: Any) -> Any:
+    """Repeat a number as often as `like` has lanes. A vector stays as it is."""
+    needed = isinstance(like.type, ir.VectorType) and not isinstance(value.type, ir.VectorType)
+    return _repeat(builder, value, like.type.count) if needed else value
+
+
+@register_jitable
+def aligned(n_rows: int, dtype: Any, itemsize: int) -> Any:
+    """Return room for rows of LANES numbers that starts on a cache line."""
+    memory = np.empty(n_rows * LANES + 64, dtype)
+    start = -np.intp(memory.ctypes.data) % 64 // itemsize
+    return memory[start : start + n_rows * LANES]
+
+
 @intrinsic
 def load(_: Any, array: Any, row: Any) -> Any:
     """Return a row of a C-contiguous array with LANES columns."""
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        return builder.load(_address(context, builder, array, *args), align=2)
+        start = builder.mul(args[1], args[1].type(LANES))
+        return builder.load(_address(context, builder, array, args[0], start, LANES), align=2)
 
     return Vector(array.dtype)(array, types.intp), generate
 
 
 @intrinsic
-def store(_: Any, array: Any, vector: Any) -> Any:
-    """Write a vector to an array of LANES numbers."""
+def segment(_: Any, array: Any, start: Any) -> Any:
+    """Return STRIDE numbers of a contiguous array, from any position."""
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        builder.store(args[1], _address(context, builder, array, args[0], _INDEX(0)), align=2)
+        return builder.load(_address(context, builder, array, args[0], args[1], STRIDE), align=2)
+
+    return Vector(array.dtype, STRIDE)(array, types.intp), generate
+
+
+@intrinsic
+def store(_: Any, array: Any, row: Any, vector: Any) -> Any:
+    """Write a vector to a C-contiguous array, whose rows are taken to be as long as the vector."""
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        start = builder.mul(args[1], args[1].type(vector.count))
+        builder.store(args[2], _address(context, builder, array, args[0], start, vector.count), align=2)
         return context.get_dummy_value()
 
-    return types.none(array, vector), generate
+    return types.none(array, types.intp, vector), generate
 
 
 @intrinsic
 def add(_: Any, left: Any, right: Any) -> Any:
-    """Add two vectors of integers."""
-    return left(left, right), lambda context, builder, signature, args: builder.add(*args)
+    """Add two vectors."""
+    name = "fadd" if isinstance(left.dtype, types.Float) else "add"
+    return left(left, right), lambda context, builder, signature, args: getattr(builder, name)(*args)
+
+
+@intrinsic
+def multiply_add(_: Any, vector: Any, factor: Any, term: Any) -> Any:
+    """Return vector * factor + term in double precision, where the last two are numbers or vectors."""
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        first, second, third = (broadcast(builder, value, args[0]) for value in args)
+        return builder.fadd(builder.fmul(first, second, flags=["contract"]), third, flags=["contract", "nsz"])
+
+    return vector(vector, *(v if isinstance(v, Vector) else types.float64 for v in (factor, term))), generate
+
+
+@intrinsic
+def clamp(_: Any, vector: Any, low: Any, high: Any) -> Any:
+    """Return min(max(vector, low), high) - low, for integers."""
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        values, lows, highs = (broadcast(builder, value, args[0]) for value in args)
+        return builder.sub(_extreme(builder, "<", _extreme(builder, ">", values, lows), highs), lows)
+
+    return vector(vector, vector.dtype, vector.dtype), generate
 
 
 @intrinsic
@@ -133,14 +186,40 @@ def look_up(_: Any, table: Any, index: Any) -> Any:
     return types.float64(table, types.intp), generate
 
 
+def _extreme(builder: Any, comparison: str, left: Any, right: Any) -> Any:
+    return builder.select(builder.icmp_signed(comparison, left, right), left, right)
+
+
+def _folded(builder: Any, comparison: str, vector: Any, count: int) -> Any:
+    """Fold a vector of integers onto itself until `count` lanes are left, keeping the extremes."""
+    while (n := vector.type.count) > count:
+        halves = (_pick(builder, vector, [*lanes]) for lanes in (range(n // 2), range(n // 2, n)))
+        vector = _extreme(builder, comparison, *halves)
+    return vector
+
+
+def _reduce(comparison: str) -> Any:
+    return lambda context, builder, signature, args: builder.extract_element(
+        _folded(builder, comparison, args[0], 1), _INDEX(0)
+    )
+
+
+@intrinsic
+def least(_: Any, vector: Any) -> Any:
+    """Return the least of some integers."""
+    return vector.dtype(vector), _reduce("<")
+
+
+@intrinsic
+def most(_: Any, vector: Any) -> Any:
+    """Return the largest of some integers."""
+    return vector.dtype(vector), _reduce(">")
+
+
 def _any(comparison: str) -> Any:
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        vector, limit = args
-        # Fold the vector onto itself down to 256 bits, keeping the extremes, and compare only those.
-        while (count := vector.type.count) * limit.type.width > 256:
-            left = _pick(builder, vector, [*range(count // 2)])
-            right = _pick(builder, vector, [*range(count // 2, count)])
-            vector = builder.select(builder.icmp_signed(comparison, left, right), left, right)
+        limit, count = args[1], 256 // args[1].type.width  # only 256 bits are compared
+        vector = _folded(builder, comparison, args[0], count)
         flags = builder.icmp_signed(comparison, vector, _repeat(builder, limit, count))
         return builder.icmp_unsigned("!=", builder.bitcast(flags, ir.IntType(count)), ir.IntType(count)(0))
 

@@ -24,7 +24,7 @@ def test_shortcuts_change_no_replicate(backend, model, null, total, direction):
 @pytest.mark.parametrize("prior", ["area", "weight"])
 def test_log_likelihood_ratios_in_the_thousands(backend, prior):
     gdf = random_map(5, 30)
-    gdf["cases"] *= 3000
+    gdf[["cases", "population"]] *= 3000
     results = check(gdf, "negative_binomial", direction="both", prior=prior, atol=1e-6)
     for method in METHODS:
         assert results[method].statistic > 5000

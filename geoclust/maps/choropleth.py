@@ -1,7 +1,7 @@
 """Draw classed shapes, outlines and a scale bar on matplotlib's axes."""
 
 from collections.abc import Mapping
-from typing import Final
+from typing import Any, Final
 
 import numpy as np
 import shapely
@@ -13,6 +13,7 @@ from matplotlib.patches import PathPatch
 from matplotlib.path import Path
 from mpl_toolkits.axes_grid1.anchored_artists import AnchoredSizeBar
 
+from .._checks import InputError
 from .._types import Geometries
 from .frame import Frame
 from .looks import NO_DATA
@@ -46,14 +47,15 @@ class Canvas:
             edges = {"edgecolor": edge, "linewidth": 0.25 if n < 1000 else 0.1 if n < 5000 else 0}
             # Where shapes are a pixel or two wide, smoothed edges would let the background bleach them.
             cells = PathCollection(self._paths, facecolor=colours[self._is_polygon].tolist())
-            cells.set(**{**edges, "antialiased": n < 5000, **given})
+            _restyle(cells, {**edges, "antialiased": n < 5000, **given})
             ax.add_collection(cells)
         if len(self._dots):
             codes = panel.codes[self._dots]
             order = np.argsort(-codes if self._theme.of_clusters else codes, kind="stable")  # notable on top
             x, y = self._dot_xy[order].T
-            dots = ax.scatter(x, y, s=size, c=colours[self._dots][order].tolist())
-            dots.set(**{"edgecolor": "#444444", "linewidth": 0.2 * (n < 5000), **given})
+            marker = given.pop("marker", None)
+            dots = ax.scatter(x, y, s=size, c=colours[self._dots][order].tolist(), marker=marker)
+            _restyle(dots, {"edgecolor": "#444444", "linewidth": 0.2 * (n < 5000), **given})
         if panel.hatched is not None:
             paths = [self._paths[i] for i in np.flatnonzero(panel.hatched[self._is_polygon])]
             _hatch(ax, paths, "white")
@@ -141,6 +143,14 @@ class Canvas:
                 parse_math=False,
             )
             ax.update_datalim([badge.at - radius / frame.aspect, badge.at + radius / frame.aspect])
+
+
+def _restyle(collection: PathCollection, style: Mapping[str, Any]) -> None:
+    if unknown := [name for name in style if not hasattr(collection, f"set_{name}")]:
+        raise InputError(
+            f"plot() has no option {unknown[0]!r}, and nor have matplotlib's shapes. Leave it out."
+        )
+    collection.set(**style)
 
 
 def _hatch(ax: Axes, paths: list[Path], colour: str, alpha: float = 1) -> None:

@@ -1,8 +1,7 @@
 """What a map shows, whatever draws it: shapes, their classes, and outlines."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import Protocol
 
 import numpy as np
 import pandas as pd
@@ -72,15 +71,3 @@ class Theme:
         if not kinds:
             return [(None, f"no {meaning}")]
         return [(look, f"{meaning}:\n{look.words}" if look.words else meaning) for look in kinds]
-
-
-class Themed(Protocol):
-    """Whatever can describe its own map."""
-
-    def _theme(self, column: Hashable = None, tiles: bool | None = None) -> Theme: ...
-
-
-def theme(shown: Sequence[tuple[Themed, Hashable]], tiles: bool | None = None) -> Theme:
-    """Return the theme of one thing and column."""
-    ((thing, column),) = shown
-    return thing._theme(column, tiles)

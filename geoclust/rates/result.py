@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 
-from .. import _text
 from .._checks import warn
 from .._types import Floats
 from ..results import references, wording
@@ -59,12 +58,9 @@ class SmoothingResult(WithCells):
             )
             limit = "Smoothing is no test, and it can flatten a true excess in a small area."
         else:
-            n, side = (
-                int((self.cells["p_adj"] <= 0.05).sum()),
-                self.settings["direction"].replace("both", "high or low"),
-            )
-            finding = f"Allowing for their number, {_text.count(n, 'area') if n else 'no area'} "
-            finding += f"{'have' if n > 1 else 'has'} a significantly {side} count at the 5% level"
+            some = "at least one" if (self.cells["p_adj"] <= 0.05).any() else "no"
+            side = self.settings["direction"].replace("both", "high or low")
+            finding = f"Allowing for their number, {some} area has a {side} count at the 5% level"
             method = (
                 f"Each area's count was compared with its {self.settings['null'].replace('_', ' ')} "
                 "distribution, and the p-values were adjusted for their number (Holm 1979)."

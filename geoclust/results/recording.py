@@ -18,6 +18,7 @@ from .._messages import Message
 
 _P = ParamSpec("_P")
 _R = TypeVar("_R")
+_PLACES = ("source", "sources", "center")  # a label or a point, which may be a person's
 _IDLE = ("workers", "executor", "progress")  # they change no result
 # A list given for one of these holds a value for each row. It is data, and a call only names it.
 _DATA = {"cases", "controls", "population", "expected", "baseline", "value", "censored", "date"}
@@ -28,7 +29,7 @@ class Run:
     """How a result came about."""
 
     call: str = ""  # Python, in which a variable stands for each table or array
-    discreet_call: str = ""  # the same, with variables for coordinates and lists of numbers too
+    discreet_call: str = ""  # the same, with variables for places and lists of numbers too
     warnings: tuple[Message, ...] = ()
 
     def then(self, step: str, discreet: str | None = None) -> "Run":
@@ -70,6 +71,8 @@ def _arguments(given: Mapping[str, object], signature: inspect.Signature, discre
 
 def _code(value: object, name: str, discreet: bool) -> str:
     """Write a value as Python. What cannot be written, or should not, becomes a variable called `name`."""
+    if discreet and name in _PLACES and value is not None:
+        return name
     if isinstance(value, np.datetime64 | datetime.date):
         value = str(value)
     if isinstance(value, np.generic):

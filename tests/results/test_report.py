@@ -108,6 +108,10 @@ def test_a_study_of_power(tmp_path):
     report = Report(table, tmp_path)
     assert report.tables["The evidence"][1][:3] == [HOSTILE, "lass", f"{table['power'][0]:.3f}"]
     assert "gc.power_study(gdf, {" in report.text
+    bias = gc.selection_bias(
+        random_map(1), population="population", n_cases=50, n_datasets=9, methods=["lass"], rng=1
+    )
+    assert Report(bias, tmp_path, hide_below=5).tips["0"] == f"lass {bias.cells['lass'][0]:.3g}"
 
 
 def test_the_path_is_checked(result, tmp_path):

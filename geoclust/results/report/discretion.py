@@ -20,6 +20,7 @@ from ..themes import Colouring, kinds_of, labels_of, outlines_of, shapes_of, the
 from .coarse import coarse_theme
 from .figures import HIDDEN, Figures
 
+_PLACING = ("centre", "radius", "cells")  # among people, these columns name, locate or count some
 _QUOTED = re.compile(r"""(?<![\w=])(['"]).*?\1(?!\w)|(?<![A-Za-z_\d])[-+]?\d[\d,]*(\.\d+)?(e[-+]?\d+)?""")
 
 
@@ -37,13 +38,14 @@ def masked(warning: str) -> str:
 def discreet_account(account: Account, figures: Figures) -> Account:
     """Keep the words that quote no figure, and the counts that are allowed."""
     allowed, alpha = figures.allowed, figures.result.settings.get("alpha", 0.05)
-    finding = account.finding
+    finding = re.split(r": p [=<≤]|\. ", account.finding)[0]  # should it hold more than its one sentence
     # The map's p-value is often its first cluster's.
     if not math.isnan(account.pvalue) and list(figures.members)[:1] == allowed.counted[:1] and allowed.total:
         finding += f": p {band(account.pvalue, alpha)}" * (account.pvalue <= alpha)
     table = None
     if account.clusters is not None and allowed.placed:
-        table = account.clusters.loc[allowed.placed, list(account.safe)].astype(object)
+        safe = [name for name in account.safe if not (figures.of_people and name in _PLACING)]
+        table = account.clusters.loc[allowed.placed, safe].astype(object)
         if "pvalue" in figures.clusters:
             table["p-value"] = [band(p, alpha) for p in figures.clusters.loc[allowed.placed, "pvalue"]]
         table.loc[~table.index.isin(allowed.counted)] = HIDDEN

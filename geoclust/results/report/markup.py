@@ -29,6 +29,8 @@ figure img { max-width: 100% }
 .legend ul { list-style: none; margin: 0; padding: 0; display: flex; flex-wrap: wrap; gap: .1em 1.4em }
 .legend svg { width: 1.7em; vertical-align: middle }
 .table { overflow-x: auto; margin: .8em 0 }
+.long { columns: 20rem 2; margin: .8em 0 }
+.long .table { overflow: visible; margin: 0 }
 table { border-collapse: collapse; font-size: .9em; font-variant-numeric: tabular-nums }
 caption { text-align: left; font-weight: bold }
 th, td { padding: .15em .6em; text-align: right; border-bottom: 1px solid #ddd; overflow-wrap: normal }
@@ -44,6 +46,7 @@ pre { white-space: pre-wrap; border: 1px solid #ccc; padding: .6em; font-size: .
   .map { max-height: 150mm }
   figure img { max-height: 80mm }
   .table { overflow: visible }
+  .long { columns: 2 }
   .screen { display: none }
 }
 """

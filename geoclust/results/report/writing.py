@@ -2,11 +2,13 @@
 
 import base64
 import io
+import re
 from collections.abc import Hashable
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
+import shapely
 
 from ... import _text
 from ..._checks import InputError, whole_number
@@ -26,9 +28,10 @@ from ..recording import Run
 from ..themes import Colouring, look_of, theme_of
 from . import discretion
 from .figures import HIDDEN, Figures
-from .markup import Html, bullets, joined, page, section, table, tag
+from .markup import Html, bullets, page, section, table, tag
 
 _MOST_TABLED = 150  # a cluster with more areas only names them
+_MOST_UNFOLDED = 1000  # a longer list of names is folded away
 _MOST_NAMED = 60_000  # in all clusters together
 _SELECTION = (
     "A cluster is picked for being extreme, and its interval does not allow for that. So its ratio tends to "
@@ -63,6 +66,7 @@ def write_report(
     if hide_below is not None and not figures.counts.size and not figures.of_people:
         figures = Figures(result, None)  # a study of simulated cases has no count to hide
     hiding, known = figures.hide_below is not None, row_names(result, names)
+    scope = account.scope
     if hiding:
         account, theme = discretion.discreet_account(account, figures), discretion.discreet_theme(figures)
         charts, warnings = {}, [discretion.masked(warning) for warning in run.warnings]
@@ -85,7 +89,7 @@ def write_report(
             *map(_chart, charts.values()),
             *(tag("p", note) for note in account.notes),
         ),
-        section("Rows left out", _left_out(figures, known)),
+        section("Rows left out", _left_out(figures, known, scope)),
         section("Warnings", bullets(warnings) or tag("p", "The analysis drew none." * bool(run.call))),
         section("Limits of the method", bullets(account.limits)),
         _methods(account, figures),
@@ -119,10 +123,10 @@ def _map(theme: Theme, figures: Figures, known: Array, account: Account) -> Html
         frame, areas = figures.area_table, figures.area_of_row[theme.rows]
         lines = [
             f"counts {HIDDEN}" if HIDDEN in row else ", ".join(map("{} {}".format, frame.columns, row))
-            for row in frame.itertuples(index=False)
+            for row in frame.to_numpy().tolist()
         ]
         tips = [
-            f"{known[row]}\n{'left out' if a < 0 else lines[a]}".strip()
+            f"{known[row]}\nleft out" if a < 0 else f"{known[figures.first_rows[a]]}\n{lines[a]}".strip()
             for row, a in zip(theme.rows, areas, strict=True)
         ]
         if figures.hide_below is None and panel.column not in ("label", "smr", "observed"):
@@ -163,13 +167,14 @@ def _clusters(account: Account, figures: Figures, known: Array) -> Html:
             continue
         areas = areas[np.argsort(figures.first_rows[areas])]
         if len(areas) <= _MOST_TABLED and not (figures.of_people or figures.of_periods):
-            parts.append(table(_area_rows(figures, areas, known)))
+            rows = _area_rows(figures, areas, known)
+            parts.append(tag("div", table(rows), kind="long" * (len(rows) > 24 and len(rows.columns) < 5)))
         else:
             listed = areas_in(result, result._cluster_cells()[number], known)
             noun = "place" if figures.of_people else "area"
             sentence = _text.listed(listed, max(budget, 30))
             budget -= len(listed)
-            if len(listed) <= 2 * _MOST_TABLED:
+            if len(listed) <= _MOST_UNFOLDED:
                 parts.append(tag("p", f"Its {_text.count(len(areas), noun)}: {sentence}.", kind="aside"))
             else:  # a browser prints the list only if it is opened
                 parts.append(
@@ -209,24 +214,28 @@ def _chart(chart: Chart) -> Html:
     return tag("figure", Html(picture), tag("figcaption", chart.caption))
 
 
-def _left_out(figures: Figures, known: Array) -> Html:
-    rows, region = np.flatnonzero(figures.area_of_row < 0), figures.result._region
-    if not len(rows):
+def _left_out(figures: Figures, known: Array, scope: str) -> Html:
+    """List the input's rows that were not analysed, and whatever else the scope says was left out."""
+    rows, result = np.flatnonzero(figures.area_of_row < 0), figures.result
+    said = re.findall(r"Left out[^.]*\.", scope)
+    if not (len(rows) or said):
         return tag("p", "None.")
-    if _nameless(figures):  # the rows are people, and perhaps all cases
-        few = len(rows) < (figures.hide_below or 0)
-        return tag("p", f"{'A few rows' if few else _text.count(len(rows), 'row')}, for missing values.")
-    lacking = {name: np.isnan(column.values[rows]) for name, column in region.columns.items()}
+    if figures.hide_below is not None:  # what was left out may be a few cases
+        said = [discretion.masked(sentence) for sentence in said]
+    if _nameless(figures):
+        return bullets(said or ["Some rows were left out."])
+    lacking = {f"a value for {name}": np.isnan(c.values[rows]) for name, c in result._region.columns.items()}
+    lacking["a geometry"] = np.isnan(shapely.bounds(result.cells.geometry.to_numpy()[rows])[:, 0])
     reasons = np.array(
         [_text.listed([name for name in lacking if lacking[name][i]]) for i in range(len(rows))]
     )
     lines = [
-        f"{_text.count((reasons == reason).sum(), 'row')} without "
-        f"{f'a value for {reason}' if reason else 'a place'}: "
+        f"{_text.count((reasons == reason).sum(), 'row')}{f' without {reason}' * bool(reason)}: "
         f"{_text.listed(known[rows[reasons == reason]].tolist(), 1000)}."
         for reason in dict.fromkeys(reasons.tolist())
     ]
-    return joined([bullets(lines), tag("p", "The analysis says nothing of these, and they are in no total.")])
+    others = [text for text in said if not re.fullmatch(r"Left out for missing values: \S+ rows?\.", text)]
+    return bullets([*lines, *others] or said)
 
 
 def _methods(account: Account, figures: Figures) -> Html:

@@ -16,15 +16,19 @@ def main(arguments: Sequence[str] | None = None) -> int:
     """Run the command, and return its exit status: 2 for bad input, and 130 after Ctrl-C."""
     if hasattr(sys.stdout, "reconfigure"):  # a console that lacks a letter of some name must not end the run
         sys.stdout.reconfigure(errors="replace")
-    options = argparse.Namespace()
+    options = argparse.Namespace(warnings=[])  # a report lists those drawn while reading, too
 
     def say(text: str) -> None:
         print("geoclust:", *in_flags(text, options).split(), file=sys.stderr)
 
+    def show(warning: Warning | str, *_: object, **__: object) -> None:
+        options.warnings.append(Message(_text_of(warning)))
+        say(f"warning: {_text_of(warning)}")
+
     with warnings.catch_warnings():
         warnings.simplefilter("default", UserWarning)
         warnings.simplefilter("ignore", DeprecationWarning)  # among the dependencies: not the user's concern
-        warnings.showwarning = lambda warning, *_, **__: say(f"warning: {_text_of(warning)}")
+        warnings.showwarning = show
         try:
             build_parser().parse_args(arguments, options)
             with outputs.guard(options):

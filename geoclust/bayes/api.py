@@ -1,29 +1,28 @@
 """The public function: `cluster_model`."""
 
 from collections.abc import Sequence
+from typing import Literal
 
 import geopandas as gpd
-import numpy as np
 import pandas as pd
 
-from .._checks import warn
+from .._checks import check_choice, warn
 from .._settings import settings_of
-from .._types import Centers, Column, Distance, Missing, Place, Pool, Progress, Seed, Shape
-from ..kernels.sampler import MOVES, Target
+from .._types import Centers, Column, Distance, Floats, Missing, Place, Pool, Progress, Seed, Shape
 from ..models import ModelOptions
-from ..region.places import cells_at, list_places
+from ..region.places import list_places
 from ..simulation.engine import MonteCarlo
 from ..study.inputs import Inputs
 from ..study.study import Study
 from ..windows.options import WindowOptions, Windows
 from . import report
-from .candidates import list_candidates, sum_over_windows
-from .chains import Chain
+from .candidates import list_candidates, prior_coverage, source_cells
+from .chains import Chain, sample, target_of
 from .covariates import Covariates, read_covariates, warn_of_codes
 from .draws import Draws
 from .fit import Fit
-from .length import read_length
-from .priors import KPrior, Priors
+from .length import AUTOMATIC, read_lengths
+from .priors import RISK_VARIANCE, KPrior, PriorOptions
 from .result import ClusterModelResult, summarise
 from .units import Units
 
@@ -35,6 +34,8 @@ def cluster_model(
     population: Column | None = None,
     expected: Column | None = None,
     covariates: Covariates | None = None,
+    interactions: bool = False,
+    interaction_variance: float = 0.1,
     max_radius: Distance | None = None,
     max_population: float = 0.5,
     windows: Windows | None = None,
@@ -43,15 +44,18 @@ def cluster_model(
     boundary: Shape | None = None,
     rescale: bool = True,
     missing: Missing = "raise",
-    sources: Place | Sequence[Place] | None = None,
+    sources: Place | Sequence[Place | list[Place]] | None = None,
     source_probability: float | Sequence[float] = 1,
+    source_overlap: Literal["any", "all"] = "any",
+    sources_in_k: bool = False,
     k_max: int = 10,
     k_prior: KPrior = "poisson",
-    risk_variance: float = 0.355,
+    risk_variance: float = RISK_VARIANCE,
+    risk_precision_prior: tuple[float, float] | None = None,
     precision_prior: tuple[float, float] = (1, 0.01),
     heterogeneity: bool = True,
     chains: int = 4,
-    n_draws: int = 2000,
+    n_draws: int | None = AUTOMATIC,
     rng: Seed = None,
     workers: int | None = None,
     executor: Pool | None = None,
@@ -69,25 +73,39 @@ def cluster_model(
         scan's statistic, and is no part of the prior.
     covariates : column names, Series or DataFrame, optional
         What to adjust for. Words and categories are groups, which are compared with the first.
+    interactions : bool
+        Whether the covariates' effects may differ inside each cluster.
+    interaction_variance : float
+        The prior variance of such a difference, in log risk for one standard deviation of a covariate.
     centers, boundary, rescale, missing
-        As in `scan`.
+        As in `scan`. With ``rescale=False``, risks include the map's own ratio of cases to `expected`.
     sources : list of index labels or geometries, or a GeoSeries, optional
-        Suspected places. Each has one more cluster, beyond the k free ones, that holds it.
+        Suspected places. Each has one more cluster, beyond the k free ones, that holds it. A list
+        within the list is one source, made of several places.
     source_probability : float or list of float
         The prior probability that a source has its cluster. 1 forces it.
+    source_overlap : {"any", "all"}
+        Whether that cluster must hold one of a source's cells, or all of them.
+    sources_in_k : bool
+        Whether it is one of the k clusters, and not one more.
     k_max : int
-        The most free clusters.
+        The largest k.
     k_prior : {"poisson", "geometric", "uniform"}, discrete scipy distribution, or k_max + 1 weights
         The prior on their number. "poisson" has mean 1; "geometric" halves with each cluster.
     risk_variance : float
         The prior variance of a cluster's log relative risk. With the default, 98% lie from 0.25 to 4.
+    risk_precision_prior : (float, float), optional
+        Estimate that variance instead: the shape and rate of a gamma prior on its reciprocal, such as
+        (3, 0.71), under which its mean is 0.355.
     precision_prior : (float, float)
         The shape and rate of the gamma prior on the precision of the cells' own terms.
     heterogeneity : bool
         Whether cells have such terms. Without them, any extra variation must be explained by clusters.
-    chains, n_draws : int
-        The number of chains, and the draws kept from each, after a warm-up half as long. The limits are
-        256 chains, and 4 million draws in all.
+    chains : int
+        The number of chains, up to 256.
+    n_draws : int, optional
+        The draws kept from each, up to 4 million in all, after a warm-up of 400 to 1,000. Unless it is given,
+        the chains make 2,000, and go on until they have converged or made 20,000.
     rng, workers, executor, progress
         As in `scan`. The chains run side by side.
 
@@ -110,58 +128,68 @@ def cluster_model(
     """
     run = MonteCarlo.of(0, rng, workers, executor, progress)
     places, given = list_places(sources), read_covariates(gdf, covariates)
-    priors = Priors.read(
-        k_max, k_prior, len(places), source_probability, risk_variance, heterogeneity, precision_prior
+    check_choice("source_overlap", source_overlap, ["any", "all"])
+    beliefs = PriorOptions(
+        source_probability,
+        sources_in_k,
+        k_max,
+        k_prior,
+        risk_variance,
+        risk_precision_prior,
+        interactions,
+        interaction_variance,
+        precision_prior,
+        heterogeneity,
     )
-    chains, n_draws = read_length(chains, n_draws, len(priors.k) + len(places) + len(given))
+    priors = beliefs.read(len(places), len(given))
+    n_terms = len(given) + priors.n_slots * (1 + interactions * len(given))
+    chains, lengths = read_lengths(chains, n_draws, n_terms)
     inputs = Inputs(gdf, cases, population, expected, None, centers, boundary, rescale, missing)
     search = WindowOptions(windows, max_radius, max_population, prior)
     columns = {f"covariate {name}": values for name, values in given.items()}
     study = Study.read(inputs, ModelOptions(), search, covariates=columns)
+    warn_of_codes(study.region, list(given))
+
+    units = Units.of(study, list(given), interactions)
+    start = units.fit()
+    fitted = units.fitted(start)
+    cells = [source_cells(study.region, place) for place in places]
+    candidates = list_candidates(study, units, fitted, cells, source_overlap == "all", run.workers)
+    coverage = prior_coverage(candidates, len(units.cell))
+    chain = Chain(
+        target_of(units, priors, coverage[0]), candidates, units.expected, start, priors, lengths[0], run.seed
+    )
+    copy = gdf.copy()
+
+    def fit_of(traces: list[Floats], acceptance: pd.Series) -> Fit:
+        draws = Draws.of(traces, candidates, units)
+        return Fit(
+            copy,
+            study,
+            units,
+            list(given),
+            fitted,
+            priors,
+            coverage,
+            draws,
+            acceptance,
+            run.seed,
+            run.workers,
+        )
+
+    fit = sample(chain, chains, lengths, run, fit_of)
+
     settings = settings_of(
         cluster_model,
         inputs,
         search,
         run,
+        beliefs,
         covariates=covariates,
         sources=sources,
-        source_probability=source_probability,
-        k_max=k_max,
-        k_prior=k_prior,
-        risk_variance=risk_variance,
-        precision_prior=precision_prior,
-        heterogeneity=heterogeneity,
+        source_overlap=source_overlap,
         chains=chains,
-        n_draws=n_draws,
-    )
-    warn_of_codes(study.region, list(given))
-    units = Units.of(study, list(given))
-    n_units, start = len(units.cell), units.fit()
-    source_cells = [cells_at(study.region, place, "sources") for place in places]
-    fitted = units.expected * np.exp(start @ units.design)
-    candidates = list_candidates(study, units, fitted, source_cells, run.workers)
-    target = Target(
-        units.observed,
-        units.design,
-        priors.log_counts(),
-        priors.risk_variance,
-        priors.heterogeneity,
-        priors.shape,
-        priors.rate,
-    )
-    traces, tallies = zip(
-        *run.map(Chain(target, candidates, units.expected, start, n_draws, run.seed), chains), strict=True
-    )
-
-    pools = [np.flatnonzero(candidates.key // n_units == pool) for pool in range(1 + len(places))]
-    coverage = np.array(
-        [sum_over_windows(candidates, w, np.exp(candidates.log_prior[w]), n_units) for w in pools]
-    )
-    tried, accepted = np.sum(tallies, axis=0)
-    acceptance = pd.Series(accepted / np.maximum(tried, 1), MOVES, name="acceptance")[tried > 0]
-    draws = Draws.of(list(traces), candidates, len(start), n_units)
-    fit = Fit(
-        gdf.copy(), study, units, list(given), priors, coverage, draws, acceptance, run.seed, run.workers
+        n_draws=len(fit.k) // chains,
     )
     result = summarise(fit, priors.k, settings)
     if problem := report.convergence_problem(result):

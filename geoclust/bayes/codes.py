@@ -39,7 +39,7 @@ def _negatives_are_codes(distinct: Floats, counts: Ints) -> bool:
     if not 0 < len(below) <= 4 or len(above) < 4 or (below % 1).any():
         return False
     if (above % 1).any():
-        return np.mean(above % 1 > 0) > 0.5 and len(above) >= 10
+        return bool(np.mean(above % 1 > 0) > 0.5) and len(above) >= 10
     if above[0] > 1:
         return bool(above[0] > np.diff(above).mean() and below[0] in (-1, -9))
     # Among whole numbers, -1 may just be the next one down, unless they pile up at 0 as counts do.

@@ -68,7 +68,7 @@ def _named(covariates: Covariates) -> list[tuple[Hashable, Column]]:
     pairs: list[tuple[Hashable, Column]] = []
     for j, item in enumerate(covariates if several else [covariates], start=1):  # type: ignore[arg-type]
         name = getattr(item, "name", None) if pd.api.types.is_list_like(item) else item
-        pairs.append((f"x{j}" if name is None else name, item))
+        pairs.append((f"x{j}" if name is None else str(name), item))
     return pairs
 
 

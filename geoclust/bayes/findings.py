@@ -15,6 +15,7 @@ class Findings(WithClusters):
     k_prior: pd.Series
     k_posterior: pd.Series
     effects: pd.DataFrame
+    interactions: pd.DataFrame
     sources: pd.DataFrame
     samples: pd.DataFrame
     diagnostics: pd.DataFrame

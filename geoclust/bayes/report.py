@@ -8,6 +8,7 @@ from .. import _text
 from .._messages import Message, arg
 from .draws import weighted_quantiles
 from .findings import Findings
+from .length import MOST_DRAWS, shortfall
 
 
 def summary(result: Findings) -> str:
@@ -27,19 +28,16 @@ def html(result: Findings) -> str:
 
 def convergence_problem(result: Findings) -> str:
     """Say what is wrong with the chains and what to do, or nothing."""
-    table, advice = result.diagnostics, f"Fit again with {arg('n_draws', 4 * result.settings['n_draws'])}."
-    if table["r_hat"].max() > 1.1:
-        advice += f" If that does not help, the data fit several sets of clusters: lower {arg('max_radius')}"
-        advice += "." if result.settings["heterogeneity"] else f", or pass {arg('heterogeneity', True)}."
-    if table["r_hat"].max() > 1.01:
-        worst = f"R-hat is {table['r_hat'].max():.3f} for {table['r_hat'].idxmax()}, and should be under 1.01"
-    elif table["ess_bulk"].min() < 400:
-        worst = (
-            f"{table['ess_bulk'].idxmin()} has {table['ess_bulk'].min():.0f} effective draws, and needs 400"
-        )
-    else:
+    table, settings = result.diagnostics, result.settings
+    if not (worst := shortfall(table)):
         return ""
-    return f"The chains have not converged: {worst}. {advice}"
+    longer = min(4 * settings["n_draws"], MOST_DRAWS // settings["chains"])
+    advice = f"Fit again with {arg('n_draws', longer)}." if longer > settings["n_draws"] else ""
+    if table["r_hat"].max() > 1.1 or not advice:
+        advice += " If more draws do not help, the data fit several sets of clusters: set or lower "
+        advice += arg("max_radius")
+        advice += "." if settings["heterogeneity"] else f", or pass {arg('heterogeneity', True)}."
+    return f"The chains have not converged: {worst}. {advice.strip()}"
 
 
 def _scope(result: Findings) -> str:
@@ -52,7 +50,9 @@ def _scope(result: Findings) -> str:
 
 def _verdict(result: Findings) -> str:
     prior, posterior = result.k_prior, result.k_posterior
-    elsewhere = " besides those at the sources" if len(result.sources) else ""
+    elsewhere = (
+        " besides those at the sources" if len(result.sources) and not result.settings["sources_in_k"] else ""
+    )
     shares = ", ".join(f"{k}: {p:.2f}" for k, p in posterior.items() if p >= 0.005)
     return (
         f"The probability of at least one cluster{elsewhere} is {1 - posterior[0]:.3f}; before the data it "
@@ -73,7 +73,7 @@ def _tables(result: Findings) -> dict[str, pd.DataFrame]:
         "rel. risk (95% interval)",
     )
     tables = {
-        "The most probable clusters, each with its risk if it exists:": {
+        "The most probable clusters, each with its risk against the usual one if it exists:": {
             "cluster": clusters.index,
             "rate": clusters["label"],
             "probability": clusters["posterior"].map("{:.2f}".format),
@@ -81,9 +81,15 @@ def _tables(result: Findings) -> dict[str, pd.DataFrame]:
             "cells": clusters["n_cells"],
             "observed": clusters["observed"].map(_text.number),
             "expected": clusters["expected"].map(_text.number),
+            **({"adjusted": clusters["adjusted"].map(_text.number)} if "adjusted" in clusters else {}),
             risk: _interval(clusters),
         },
         "The covariates, for one unit more of each:": {"covariate": effects.index, risk: _interval(effects)},
+        "Inside the clusters, those risks are multiplied by:": {
+            "cluster": result.interactions.index.get_level_values("cluster"),
+            "covariate": result.interactions.index.get_level_values("covariate"),
+            risk: _interval(result.interactions),
+        },
         "The clusters at the sources:": {
             "source": sources.index,
             "prior": sources["prior"].map("{:.2f}".format),
@@ -105,6 +111,11 @@ def _notes(result: Findings) -> list[str]:
             "Beyond that, the cells' log risks have the variance {:.2g} ({:.2g} to {:.2g}).".format(
                 *quantiles
             )
+        )
+    if abs(result._fit.level - 1) > 0.01:
+        notes.append(
+            f"The whole map has {result._fit.level:.3g} times its expected cases. The clusters' risks "
+            "include that factor, and are high or low against it."
         )
     if result.k_posterior.iloc[-1] > 0.05 and (result.k_prior > 0).sum() > 1:
         notes.append(f"The number of clusters often reaches {arg('k_max')}, so there may be more: raise it.")

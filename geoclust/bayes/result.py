@@ -13,7 +13,6 @@ from .._messages import arg
 from .._settings import record
 from .._types import Floats
 from . import report
-from .areas import find_areas
 from .findings import Findings
 from .fit import Fit
 from .priors import KPrior, read_k_prior
@@ -36,16 +35,20 @@ class ClusterModelResult(Findings):
         relative risk, with its interval ``rr_low`` to ``rr_high``.
     clusters : GeoDataFrame
         The most probable clusters, numbered from 1: ``label``, ``posterior``, ``n_cells``, ``observed``,
-        ``expected``, the median ``rel_risk`` with ``rr_low`` and ``rr_high``, ``center`` and the outline.
+        ``expected``, the median ``rel_risk`` of those cells against the map's usual risk, with ``rr_low`` and
+        ``rr_high``, ``center`` and the outline. With covariates, ``adjusted`` is the cases that they predict.
     k_prior, k_posterior : Series
-        The probability of each number of clusters, not counting those at sources.
+        The probability of each number of clusters, counting those at sources only with `sources_in_k`.
     effects : DataFrame
         Each covariate's coefficient, and the relative risk for one unit more of it.
+    interactions : DataFrame
+        With ``interactions=True``, what each cluster adds to each coefficient, in the same columns.
     sources : DataFrame
         The probability and the risk of each source's cluster.
     samples : DataFrame
         The draws of ``k``, the ``intercept``, each ``beta_<covariate>``, the ``variance`` of the cells' own
-        terms and each ``source_<n>``'s log relative risk (0 when absent), with their ``weight``.
+        terms, any ``risk_variance`` and each ``source_<n>``'s log relative risk (0 when absent), with their
+        ``weight``.
     diagnostics : DataFrame
         ``r_hat``, ``ess_bulk`` and ``ess_tail`` of the whole run; NaN for what never varied.
     acceptance : Series
@@ -72,7 +75,7 @@ class ClusterModelResult(Findings):
     }
 
     def given(self, k: int) -> "ClusterModelResult":
-        """Return the result if there are exactly `k` free clusters, from the draws that have so many.
+        """Return the result if there are exactly `k` clusters, from the draws that have so many.
 
         Examples
         --------
@@ -82,8 +85,8 @@ class ClusterModelResult(Findings):
         >>> float(fit.given(2).k_posterior[2])
         1.0
         """
-        if whole_number("k", k, 0) not in self._fit.draws.k:
-            seen = np.unique(self._fit.draws.k).tolist()
+        if whole_number("k", k, 0) not in self._fit.k:
+            seen = np.unique(self._fit.k).tolist()
             raise InputError(
                 f"No draw has k = {k}, only {seen}. Fit again with {arg('k_max', int(k))} and "
                 f"{arg('k_prior', [0] * min(int(k), 100) + [1])}."
@@ -107,20 +110,17 @@ class ClusterModelResult(Findings):
         True
         """
         fit = self._fit
-        new = read_k_prior(k_prior, len(fit.priors.k) - 1)
-        if new[fit.priors.k == 0].any() or not new[fit.draws.k].any():
+        new = read_k_prior(k_prior, len(fit.priors.k) - 1, fit.priors.least_k)
+        if new[fit.priors.k == 0].any() or not new[fit.k].any():
             raise InputError(
                 f"The new {arg('k_prior')} favours numbers of clusters that the chains never had. Fit again "
                 "with it."
             )
-        result = summarise(fit, new, self.settings | record({"k_prior": k_prior}), self.diagnostics)
+        result = summarise(fit, new, self.settings | record({"k_prior": k_prior}))
         weights = result.samples["weight"].to_numpy()
         # A k that was never drawn may still be likely under the new prior: count it as if drawn once.
-        unseen = [k for k in (fit.draws.k.min() - 1, fit.draws.k.max() + 1) if 0 <= k < len(new) and new[k]]
-        lost = (
-            sum(new[k] / fit.priors.k[k] for k in unseen)
-            / (new[fit.draws.k] / fit.priors.k[fit.draws.k]).sum()
-        )
+        unseen = [k for k in (fit.k.min() - 1, fit.k.max() + 1) if 0 <= k < len(new) and new[k]]
+        lost = sum(new[k] / fit.priors.k[k] for k in unseen) / (new[fit.k] / fit.priors.k[fit.k]).sum()
         if (worth := 1 / (weights**2).sum()) < 100 or lost > 0.02:
             warn(
                 f"Too few draws bear on this answer: they are worth {worth:.0f} at most. "
@@ -197,6 +197,7 @@ class ClusterModelResult(Findings):
         return {
             "k": pd.concat([self.k_prior, self.k_posterior], axis=1),
             "effects": self.effects,
+            **({"interactions": self.interactions} if len(self.interactions) else {}),
             "sources": self.sources,
             "diagnostics": self.diagnostics.rename_axis("parameter"),
         }
@@ -209,14 +210,12 @@ class ClusterModelResult(Findings):
         return report.html(self)
 
 
-def summarise(
-    fit: Fit, k_prior: Floats, settings: dict[str, Any], diagnostics: pd.DataFrame | None = None
-) -> ClusterModelResult:
+def summarise(fit: Fit, k_prior: Floats, settings: dict[str, Any]) -> ClusterModelResult:
     """Weigh the draws so that they follow the posterior under `k_prior`, and make the tables."""
-    k = fit.draws.k
+    k = fit.k
     weights = k_prior[k] / fit.priors.k[k]
     weights /= weights.sum()
-    areas, index = find_areas(fit.draws, weights, fit.units), pd.RangeIndex(len(k_prior), name="k")
+    areas, index = fit.areas(weights), pd.RangeIndex(len(k_prior), name="k")
     k_posterior, samples = np.bincount(k, weights, len(k_prior)), fit.samples
     return ClusterModelResult(
         settings=settings,
@@ -225,9 +224,10 @@ def summarise(
         k_prior=pd.Series(k_prior, index, name="prior"),
         k_posterior=pd.Series(k_posterior / k_posterior.sum(), index, name="posterior"),
         effects=fit.effects(weights),
-        sources=fit.sources(weights),
+        interactions=fit.interactions(weights, areas),
+        sources=fit.sources(weights, k_prior),
         samples=samples.assign(weight=weights)[weights > 0],
-        diagnostics=fit.diagnostics(areas) if diagnostics is None else diagnostics,
+        diagnostics=fit.diagnostics,
         acceptance=fit.acceptance,
         _region=fit.study.region,
         _members=[area.cells for area in areas],

@@ -5,7 +5,7 @@ import numpy as np
 from .._threads import in_threads
 from .._types import Floats
 from ..simulation.engine import stream
-from .draws import Draws
+from .draws import Draws, evenly_spaced
 from .units import Units
 
 
@@ -33,9 +33,8 @@ def relative_risks(
 ) -> dict[str, Floats]:
     """Return the mean of ρ and its central 95% interval, from an evenly spaced sample of the draws."""
     n_units = len(units.cell)
-    n = int(np.clip(3e7 / n_units, 400, 2000))
-    chosen = np.searchsorted(np.cumsum(weights), (np.arange(n) + 0.5) / n)
-    effects = np.zeros((n, n_units), dtype=np.float32)
+    chosen = evenly_spaced(weights, n_units)
+    effects = np.zeros((len(chosen), n_units), dtype=np.float32)
     for row, draw in zip(effects, chosen, strict=True):
         draws.add_effects(draw, row)
 

@@ -10,7 +10,7 @@ import numpy as np
 from .._checks import InputError
 from .._messages import arg
 from .._types import Floats, Ints
-from ..kernels.sampler import COEFFICIENT_VARIANCE
+from ..kernels.sampler.state import COEFFICIENT_VARIANCE
 from ..study.study import Study
 
 
@@ -24,9 +24,11 @@ class Units:
     expected: Floats
     design: Floats  # ones, then covariates made uncorrelated with variance 1, each a row
     to_effects: Floats  # turns the coefficients of `design` into those of the user's covariates
+    modifiers: Floats  # the covariates whose effects differ inside clusters, each with mean 0 and variance 1
+    spreads: Floats  # their standard deviations as given
 
     @classmethod
-    def of(cls, study: Study, names: list[str]) -> "Units":
+    def of(cls, study: Study, names: list[str], interactions: bool) -> "Units":
         """Group the rows of a study, and standardise the covariates."""
         region = study.region
         table = np.column_stack([region.cell, *(region.values(f"covariate {name}") for name in names)])
@@ -53,13 +55,21 @@ class Units:
                 )
         to_effects = np.linalg.inv(triangle)
         design = np.ascontiguousarray((given @ to_effects).T)
-        return cls(of_row, table[:, 0].astype(np.intp), observed, expected, design, to_effects)
+        modifying = slice(1, None if interactions else 1)
+        spreads = np.linalg.norm(triangle[1:, modifying], axis=0)
+        modifiers = np.ascontiguousarray(((given[:, modifying] - triangle[0, modifying]) / spreads).T)
+        cell = table[:, 0].astype(np.intp)
+        return cls(of_row, cell, observed, expected, design, to_effects, modifiers, spreads)
+
+    def fitted(self, coefficients: Floats) -> Floats:
+        """Return the cases that the intercept and the covariates alone would give."""
+        return self.expected * np.exp(coefficients @ self.design)
 
     def fit(self) -> Floats:
         """Return the most probable coefficients without clusters or heterogeneity, by Newton's method."""
         coefficients = np.zeros(len(self.design))
         for _ in range(200):
-            mean = self.expected * np.exp(coefficients @ self.design)
+            mean = self.fitted(coefficients)
             slope = self.design @ (self.observed - mean) - coefficients / COEFFICIENT_VARIANCE
             curvature = (self.design * mean) @ self.design.T + np.eye(len(slope)) / COEFFICIENT_VARIANCE
             step = np.linalg.solve(curvature, slope)

@@ -3,6 +3,7 @@
 import pickle
 import warnings
 from functools import partial
+from time import perf_counter
 
 from harness import HAS_SATSCAN, THREADS, peak_memory, report, satscan_run, seconds, workload
 
@@ -14,7 +15,34 @@ def fit(name, radius, **options):
     return gc.cluster_model(workload(name)[0], "cases", **options)
 
 
+def plain_calls():
+    """Fit three maps with no max_radius, from five seeds each."""
+    maps = {
+        "North Carolina": (gc.datasets.north_carolina(), "population", 5),
+        "New York's tracts": (gc.datasets.new_york(), "population", 5),
+        "New York's cells": (workload("new_york")[0], "pop", 40),
+    }
+    gc.cluster_model(maps["North Carolina"][0], "cases", population="population", rng=0)  # compiles
+    for name, (gdf, population, budget) in maps.items():
+        r_hats, sizes, times = [], [], []
+        for seed in range(1, 6):
+            start = perf_counter()
+            table = gc.cluster_model(
+                gdf, "cases", population=population, rng=seed, workers=THREADS
+            ).diagnostics
+            times.append(perf_counter() - start)
+            r_hats.append(table["r_hat"].max())
+            sizes.append(table["ess_bulk"].min())
+        report(f"{name}, plain call: largest R-hat, less 1", max(r_hats) - 1, at_most=0.01)
+        report(f"{name}, plain call: fewest effective draws", min(sizes), at_least=400)
+        report(f"{name}, plain call: the slowest seed", max(times), "s")
+        if HAS_SATSCAN:
+            ratio = max(times) / satscan_run("new_york")[0]
+            report(f"{name}, plain call: that / SaTScan on new_york", ratio, "x", at_most=budget, aim=5)
+
+
 def run():
+    plain_calls()
     diagnostics = fit("new_york", 20).diagnostics
     report("new_york: largest R-hat, less 1", diagnostics["r_hat"].max() - 1, at_most=0.01)
     report(

@@ -142,7 +142,7 @@ def sample(
             chain = replace(chain, stopped=stopped)
             for part, trace in zip(parts, traces, strict=True):
                 part.append(trace)
-            tried, accepted = sum(state.tally for state, _ in stopped)
+            tried, accepted = np.sum([state.tally for state, _ in stopped], axis=0)
             acceptance = pd.Series(accepted / np.maximum(tried, 1), MOVES, name="acceptance")[tried > 0]
             fit = fit_of([np.concatenate(part) for part in parts], acceptance)
             if not shortfall(fit.diagnostics):

@@ -81,8 +81,8 @@ def _levels(name: str, series: pd.Series) -> list[Hashable] | None:
         values = series.cat.remove_unused_categories().cat.categories.tolist()
     else:
         values = sorted(series.dropna().unique(), key=str)
-    is_number = pd.to_numeric(pd.Series(values, dtype=object), errors="coerce").notna().tolist()
-    text = [value for value, number in zip(values, is_number, strict=True) if not number]
+    numbers = pd.to_numeric(pd.Series(values, dtype=object), errors="coerce").astype(float)
+    text = [value for value, number in zip(values, numbers, strict=True) if np.isnan(number)]
     marks = [value for value in text if _MARK.fullmatch(str(value).strip())]
     words = [value for value in text if value not in marks]
     n_numbers = len(values) - len(text)
@@ -100,14 +100,14 @@ def _levels(name: str, series: pd.Series) -> list[Hashable] | None:
         if n_numbers:
             raise InputError(
                 f"The covariate {name!r} mixes numbers with text, such as {words[0]!r}. If it is a "
-                "measurement, replace the text with numbers. If it is a few groups, "
-                + arg("covariates", python='use .astype("category"), or in covariates')
-                + " give each a name that is no number."
+                "measurement, replace the text with numbers. If it is a few groups, give each a name that "
+                'is no number (in pandas, .astype("category") will do).'
             )
     if words:  # "<5" beside "5 to 9" is a group like the others
         marks = [mark for mark in marks if not re.search(r"\d", str(mark))]
     levels = [value for value in values if value not in marks]
-    if len(levels) > max(10, len(series) / 3):
+    measured = (numbers.dropna() % 1).any() or any(re.search(r"\d", str(mark)) for mark in marks)
+    if len(levels) > 10 and (measured or len(levels) > len(series) / 3):
         remedy = "If it is a measurement, give it as numbers, not as a category. Otherwise merge the groups."
         raise InputError(f"The covariate {name!r} has {len(levels)} groups in {len(series)} rows. {remedy}")
     if len(levels) < 2:

@@ -8,7 +8,7 @@ from numpy.testing import assert_allclose
 
 import geoclust as gc
 
-N = 500_000
+N = 800_000
 
 
 @pytest.fixture(scope="module")
@@ -63,7 +63,7 @@ def test_a_hyperprior_and_sources_among_the_k_match_importance_sampling(tiny):
         claims[again] = rng.random((len(again), 2)) < [0.4, 0.6]
     free, gamma = k - claims.sum(axis=1), np.zeros((N, 6))
     for present, allowed in [
-        (claims[:, 0], holds[:, 0] * holds[:, 3]),
+        (claims[:, 0], holds[:, 0] * holds[:, 1]),
         (claims[:, 1], holds[:, 5]),
         (free > 0, 1),
         (free > 1, 1),
@@ -72,7 +72,7 @@ def test_a_hyperprior_and_sources_among_the_k_match_importance_sampling(tiny):
         gamma += holds[windows] * (present * rng.normal(0, np.sqrt(variance)))[:, None]
     mass = posterior_mass(tiny, gamma)
 
-    sources = {"sources": [[0, 3], 5], "source_overlap": "all", "source_probability": [0.4, 0.6]}
+    sources = {"sources": [[0, 1], 5], "source_overlap": "all", "source_probability": [0.4, 0.6]}
     options = {"sources_in_k": True, "risk_precision_prior": (3, 0.4), "heterogeneity": False}
     result = fit(tiny, k_max=2, n_draws=4000, **sources, **options)
     assert_allclose(result.k_posterior, np.bincount(k, mass), atol=0.02)

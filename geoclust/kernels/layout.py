@@ -84,9 +84,15 @@ class Batch:
         most = min(int(self.totals.max()), widest * int(counts.max()))
         if most >= 2**31 - 1:
             raise InputError(f"A replicate has over two billion cases. Pass {arg('null', 'multinomial')}.")
-        self.counts = aligned_zeros(counts.T.shape, np.int16 if most < 2**15 - 1 else np.int32)
-        self.counts[:] = counts.T
+        self.counts = _pack(counts.T, most)
         self.sums: dict[str, Floats] = {}  # of weighted ratios, by the name of the weights
+
+
+def _pack(counts: Ints, most: int) -> Ints:
+    """Copy rows of LANES counts to the narrowest integers that reach above `most`."""
+    packed = aligned_zeros(counts.shape, np.int16 if most < 2**15 - 1 else np.int32)
+    packed[:] = counts
+    return packed
 
 
 def aligned_zeros(shape: tuple[int, ...], dtype: type[np.number]) -> np.ndarray:

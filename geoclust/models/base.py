@@ -11,6 +11,7 @@ import numpy as np
 from .._types import Floats, Ints
 from ..kernels.layout import Likelihood
 from ..region.counts import Counts
+from ..region.output import count_columns
 from ..region.region import Region
 from ..simulation.engine import Null
 
@@ -74,6 +75,10 @@ class Model(ABC):
             "expected": expected * self.counts.given_scale,
             "rel_risk": np.where((expected > 0) & (expected < total), ratio, np.nan),
         }
+
+    def row_columns(self) -> dict[str, np.ndarray]:
+        """Return the model's own columns of `cells`, for the region's rows."""
+        return count_columns(self.counts)
 
     def by_cell(self, row_values: Floats) -> Floats:
         """Add up the rows of each cell."""

@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 
 import geopandas as gpd
-import numpy as np
 
 from .._checks import check_choice, fraction, whole_number
 from .._settings import settings_of
@@ -17,7 +16,7 @@ from ..study.study import Study
 from ..windows.options import WindowOptions, Windows
 from .analysis import analyse
 from .comparison import ScanComparison
-from .iterative import iterate
+from .iterative import in_rounds
 from .methods import METHODS, read_methods
 from .result import ScanResult
 
@@ -165,11 +164,13 @@ def scan(
         scan, inputs, options, search, run, pvalue_method=pvalue_method, iterations=iterations, alpha=alpha
     )
     study = Study.read(inputs, options, search)
-    if iterations == 1:
-        return analyse([method], gdf, study, run, rule, settings)[method]
-    # Few scans take many rounds, so the progress gives each round half of what is left.
-    with run.stages(*0.5 ** np.arange(min(iterations, study.region.n_cells))) as (first, *later):
-        return iterate(analyse([method], gdf, study, first, rule, settings)[method], later, rule)
+    return in_rounds(
+        lambda first: analyse([method], gdf, study, first, rule, settings)[method],
+        study,
+        run,
+        rule,
+        iterations,
+    )
 
 
 @recorded

@@ -11,7 +11,7 @@ from .._messages import arg
 from .._types import Ints
 from ..models.base import Model
 from ..simulation.significance import Significance
-from ..study.evidence import Found
+from ..study.scored import Found
 from .methods import Method
 from .selection import Selection, within_caps
 

@@ -3,27 +3,31 @@
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
+from typing import Any, Generic, TypeVar
 
 import numpy as np
 
 from .._types import Floats
 from ..kernels import backend
-from ..kernels.layout import Batch, Chains, Score
+from ..kernels.layout import Chains, Score
 from ..kernels.plain import surprise
-from ..study.evidence import Evidence, Found
+from ..study.evidence import Evidence
+from ..study.scored import Found, Scored
 from .replicates import LargestScore
 from .selection import Selection, select
 
+Scores = TypeVar("Scores", bound=Scored)
+
 
 @dataclass(frozen=True)
-class Maximum:
+class Maximum(Generic[Scores]):
     """A score for each window, and the same for replicates."""
 
-    evidence: Evidence
-    replicates: Callable[[Batch], Floats]
+    evidence: Scores
+    replicates: Callable[[Any], Floats]
     penalised: Sequence[Chains] | None = None  # for LASS
 
-    def on(self, evidence: Evidence) -> "Maximum":
+    def on(self, evidence: Scores) -> "Maximum[Scores]":
         """Return the same method for other cases."""
         return replace(self, evidence=evidence)
 
@@ -48,14 +52,14 @@ class Maximum:
         return select(self.evidence, self.scores, selection or Selection())
 
 
-def kulldorff(evidence: Evidence) -> Maximum:
+def kulldorff(evidence: Evidence) -> Maximum[Evidence]:
     """Score a window by its LLR."""
     return Maximum(
         evidence, evidence.restricted or LargestScore(evidence.chains, evidence.study.likelihood, Score())
     )
 
 
-def lass(evidence: Evidence) -> Maximum:
+def lass(evidence: Evidence) -> Maximum[Evidence]:
     """Score a window Z by -ln(N M(Z) p(Z)), where M(Z) grows with the windows that overlap it."""
     by_cell = evidence.sum_by_cell(lambda b: (ends := evidence.blocks[b].ends) / _sizes(ends))
     chains = evidence.windows.per_block(partial(_penalise, evidence.chains, by_cell), evidence.workers)

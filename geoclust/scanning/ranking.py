@@ -7,7 +7,7 @@ import numpy as np
 
 from .._types import Bools, Floats, Ints
 from ..simulation.pvalues import rounding
-from ..study.evidence import Evidence, Found
+from ..study.scored import Found, Scored
 
 Limits = Sequence[Ints]  # for each block, how many columns of each row may be reported
 
@@ -31,7 +31,7 @@ class Candidates(NamedTuple):
 
 
 def best_of_rows(
-    evidence: Evidence, scores: Sequence[Floats], b: int, limits: Ints | None = None, rows: Ints | None = None
+    evidence: Scored, scores: Sequence[Floats], b: int, limits: Ints | None = None, rows: Ints | None = None
 ) -> Candidates:
     """Return the best window of each chain in a block, or of some, leaving out those with LLR 0."""
     chosen = slice(None) if rows is None else rows
@@ -48,7 +48,7 @@ def best_of_rows(
 
 
 def best_of_each_centre(
-    evidence: Evidence, scores: Sequence[Floats], limits: Limits | None = None
+    evidence: Scored, scores: Sequence[Floats], limits: Limits | None = None
 ) -> Iterator[Found]:
     """Rank each centre's best window."""
     parts = evidence.each_block(lambda b: best_of_rows(evidence, scores, b, limits[b] if limits else None))
@@ -65,7 +65,7 @@ def best_of_each_centre(
             yield window
 
 
-def best_of_all(evidence: Evidence, scores: Sequence[Floats], n: int | None) -> Iterator[Found]:
+def best_of_all(evidence: Scored, scores: Sequence[Floats], n: int | None) -> Iterator[Found]:
     """Rank enough windows to find the best `n`, leaving out those with LLR 0."""
 
     def pick(b: int) -> Candidates:
@@ -77,7 +77,7 @@ def best_of_all(evidence: Evidence, scores: Sequence[Floats], n: int | None) -> 
     return ranked(evidence, evidence.each_block(pick))
 
 
-def ranked(evidence: Evidence, parts: Sequence[Candidates]) -> Iterator[Found]:
+def ranked(evidence: Scored, parts: Sequence[Candidates]) -> Iterator[Found]:
     """Sort windows by score, then by number of cells, by radius, and by centre."""
     details = []
     for b, rows, columns, scores in parts:

@@ -15,13 +15,15 @@ from .._types import Distance, Ints, Progress
 from ..models.poisson import Poisson
 from ..region.output import on_input_rows
 from ..results.recording import recorded
-from ..simulation.engine import MonteCarlo, repetitions
-from ..study.evidence import Evidence, Found
+from ..simulation.engine import MonteCarlo, Null, Statistic, repetitions
+from ..study.evidence import Evidence
+from ..study.scored import Found
+from ..study.study import Study
 from . import tables
 from .border import oliveira
 from .gini import gini_clusters
 from .maxima import Maximum
-from .methods import METHODS, Method
+from .methods import METHODS, Method, prepare
 from .presentation import Presentation
 from .selection import OVERLAPS, Overlap, Selection, best_beside, within_caps
 
@@ -166,7 +168,9 @@ class ScanResult(Presentation):
         True
         """
         if not isinstance(self._study.model, Poisson) or not len(self.null_distribution):
-            raise InputError(f"border() needs the Poisson model, and {arg('n_simulations')} above 0.")
+            raise InputError(
+                f"border() needs the Poisson model, one data set, and {arg('n_simulations')} above 0."
+            )
         run = MonteCarlo.of(
             repetitions("n_draws", n_draws, 1), self.settings["seed"], self._workers, None, progress
         )
@@ -178,6 +182,11 @@ class ScanResult(Presentation):
     def _method(self) -> Method:
         """Score the windows again, as a result keeps none."""
         return METHODS[self.settings["method"]](Evidence(self._study, self._workers))
+
+    def _prepared(self, study: Study, workers: int) -> tuple[Method, Null, Statistic]:
+        """Return the same method for another study, with its null and its statistic for replicates."""
+        _, methods, statistics = prepare([name := self.settings["method"]], study, workers)
+        return methods[name], study.model.replicates(), statistics
 
     def _check_selection(self, by: str, overlap: str) -> None:
         check_choice("by", by, ["center", "window", "gini"])

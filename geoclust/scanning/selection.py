@@ -15,7 +15,7 @@ from .._types import Bools, Floats, Ints
 from ..kernels import backend
 from ..region.ties import TIE
 from ..simulation.pvalues import rounding
-from ..study.evidence import Evidence, Found
+from ..study.scored import Found, Scored
 from ..windows.blocks import first_column
 from .ranking import Limits, best_of_each_centre, best_of_rows, ranked
 
@@ -49,7 +49,7 @@ class Selection:
         return not self.every_window and self.overlap == "none" and self.limits is None
 
 
-def within_caps(evidence: Evidence, shares: Sequence[float], max_radius: float) -> list[Limits]:
+def within_caps(evidence: Scored, shares: Sequence[float], max_radius: float) -> list[Limits]:
     """Return the limits for each largest share of the population, under one largest radius."""
     family = evidence.study.family
     caps = np.array(shares) * family.sizes.sum() * (1 + TIE)
@@ -69,7 +69,7 @@ def within_caps(evidence: Evidence, shares: Sequence[float], max_radius: float) 
     return list(zip(*evidence.each_block(limits), strict=True))
 
 
-def select(evidence: Evidence, scores: Sequence[Floats], selection: Selection) -> Iterator[Found]:
+def select(evidence: Scored, scores: Sequence[Floats], selection: Selection) -> Iterator[Found]:
     """Yield clusters, best first."""
     if selection.every_window:
         return _among_all_windows(evidence, scores, selection)
@@ -79,7 +79,7 @@ def select(evidence: Evidence, scores: Sequence[Floats], selection: Selection) -
     return _by_their_centres(evidence, ranking, selection.overlap)
 
 
-def _disjoint(evidence: Evidence, ranking: Iterator[Found]) -> Iterator[Found]:
+def _disjoint(evidence: Scored, ranking: Iterator[Found]) -> Iterator[Found]:
     taken = np.zeros(evidence.n_cells, dtype=bool)
     for window in ranking:
         cells = evidence.cells(window)
@@ -88,7 +88,7 @@ def _disjoint(evidence: Evidence, ranking: Iterator[Found]) -> Iterator[Found]:
             yield window
 
 
-def _by_their_centres(evidence: Evidence, ranking: Iterator[Found], overlap: Overlap) -> Iterator[Found]:
+def _by_their_centres(evidence: Scored, ranking: Iterator[Found], overlap: Overlap) -> Iterator[Found]:
     kept_centres: list[int] = []
     covered_by: dict[int, list[int]] = {}  # for each centre, the positions of the kept windows that cover it
     for window in ranking:
@@ -102,7 +102,7 @@ def _by_their_centres(evidence: Evidence, ranking: Iterator[Found], overlap: Ove
             yield window
 
 
-def _among_all_windows(evidence: Evidence, scores: Sequence[Floats], selection: Selection) -> Iterator[Found]:
+def _among_all_windows(evidence: Scored, scores: Sequence[Floats], selection: Selection) -> Iterator[Found]:
     """Take the best window, shorten the chains that clash with it, and repeat."""
     numbers = range(len(evidence.blocks))
     limits = list(selection.limits or [evidence.windows.outline(b).lengths for b in numbers])
@@ -119,7 +119,7 @@ def _among_all_windows(evidence: Evidence, scores: Sequence[Floats], selection: 
                 )
 
 
-def _first_clash(evidence: Evidence, b: int, kept: Found, overlap: Overlap) -> Ints:
+def _first_clash(evidence: Scored, b: int, kept: Found, overlap: Overlap) -> Ints:
     """Return the column from which each chain clashes with a kept window."""
     block = evidence.windows.outline(b)
     if overlap == "none":
@@ -129,15 +129,15 @@ def _first_clash(evidence: Evidence, b: int, kept: Found, overlap: Overlap) -> I
     return np.select([rule == "always", rule == "if B"], [0, holds_centre], block.order.shape[1])
 
 
-def _centre(evidence: Evidence, window: Found) -> int:
+def _centre(evidence: Scored, window: Found) -> int:
     return int(evidence.windows.outline(window.block).centres[window.row])
 
 
-def _covered(evidence: Evidence, window: Found) -> Bools:
+def _covered(evidence: Scored, window: Found) -> Bools:
     return evidence.study.family.covered(evidence.windows.outline(window.block), window.row, window.column)
 
 
-def best_beside(evidence: Evidence, scores: Sequence[Floats], open_cells: Bools) -> float:
+def best_beside(evidence: Scored, scores: Sequence[Floats], open_cells: Bools) -> float:
     """Return the best score among the windows that hold only `open_cells`; NaN if there are none."""
     best = np.nan
     for b in range(len(evidence.blocks)):

@@ -8,11 +8,10 @@ import numpy as np
 import pandas as pd
 
 from .._types import Floats, Ints
-from ..region.output import count_columns, on_input_rows, with_row_values
+from ..region.output import on_input_rows, with_row_values
 from ..region.region import Region
 from ..simulation.significance import Significance
-from ..study.evidence import Evidence, Found
-from ..study.study import Study
+from ..study.scored import AnyStudy, Found, Scored
 from .maxima import Maximum
 from .methods import Method
 from .posterior import Posterior
@@ -34,7 +33,7 @@ def find_clusters(ranking: Iterable[Found], significance: Significance, alpha: f
 
 
 def cluster_table(
-    evidence: Evidence, found: Sequence[Found], members: Sequence[Ints], significance: Significance
+    evidence: Scored, found: Sequence[Found], members: Sequence[Ints], significance: Significance
 ) -> gpd.GeoDataFrame:
     """Describe and outline the clusters, whose cells are `members`."""
     region = evidence.study.region
@@ -58,15 +57,15 @@ def window_table(
     found = list(islice(ranking, n))
     cells = [evidence.cells(window) for window in found]
     table = _describe(evidence, found, cells).rename_axis("rank")
-    weights = _look_up(evidence.weights, found)
+    weights, place = _look_up(evidence.weights, found), table.columns.get_loc("llr") + 1
     with np.errstate(divide="ignore"):
-        table.insert(6, "posterior", np.exp(np.log(weights) + table["llr"].to_numpy() - log_evidence))
+        table.insert(place, "posterior", np.exp(np.log(weights) + table["llr"].to_numpy() - log_evidence))
     if isinstance(method, Maximum):
         values = [window.value for window in found]
     else:  # an average has no score for a window: it is as significant as the weakest of its cells
         local = method.local()
         values = [local[one].min() for one in cells]
-    table.insert(7, "p_adj", significance(np.array(values)))
+    table.insert(place + 1, "p_adj", significance(np.array(values)))
     members = [evidence.study.region.labels(one).tolist() for one in cells]
     return table.assign(members=pd.Series(members, index=table.index, dtype=object))
 
@@ -80,7 +79,7 @@ def _look_up(values: Sequence[Floats], found: Sequence[Found]) -> Floats:
     return result
 
 
-def _describe(evidence: Evidence, found: Sequence[Found], members: Sequence[Ints]) -> pd.DataFrame:
+def _describe(evidence: Scored, found: Sequence[Found], members: Sequence[Ints]) -> pd.DataFrame:
     study, region, family = evidence.study, evidence.study.region, evidence.study.family
     figures = study.model.figures(members)
     places = [(evidence.windows.outline(window.block), window.row, window.column) for window in found]
@@ -102,17 +101,17 @@ def _describe(evidence: Evidence, found: Sequence[Found], members: Sequence[Ints
 
 
 def cell_table(
-    gdf: gpd.GeoDataFrame, study: Study, local: Floats, significance: Significance, posterior: Posterior
+    gdf: gpd.GeoDataFrame, study: AnyStudy, local: Floats, significance: Significance, posterior: Posterior
 ) -> gpd.GeoDataFrame:
     """Put the answers beside the input. `cluster_columns` fills in the last two."""
     region = study.region
     columns = {
-        **count_columns(study.model.counts),
+        **study.model.row_columns(),
         "local_stat": local[region.cell],
         "p_adj": significance(local)[region.cell],
         "prior": posterior.prior[region.cell],
         "posterior": posterior.posterior[region.cell],
-        "post_rr": posterior.relative_risk[region.cell],
+        **({} if posterior.relative_risk is None else {"post_rr": posterior.relative_risk[region.cell]}),
         "cluster": np.zeros(len(region.cell)),
         "label": np.zeros(len(region.cell)),
     }

@@ -1,0 +1,91 @@
+"""The largest LLR of each replicate, under a model of sums. `kernels.sieve` says which windows to score."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import cast
+
+import numpy as np
+
+from .._threads import checkpoint
+from .._types import Floats, Ints
+from ..kernels import sieve
+from ..kernels.layout import LANES
+from ..models.sums import SumModel, Sums
+from ..simulation.engine import Null, Statistic
+from ..study.sums import SumEvidence, SumStudy
+from ..windows.blocks import Block
+from .maxima import Maximum
+
+_SECONDS = 5e-9  # for each window and sum: see `kernels.expect`
+_SIFTED = 8192  # stretches of windows at a time, at most
+_SCORED = 512  # of those that pass, before the rest are compared with the new best
+
+
+def prepare_sums(study: SumStudy, workers: int) -> tuple[Maximum[SumEvidence], Null, Statistic]:
+    """Return Kulldorff's scan of a study, with its null and its statistic for replicates."""
+    evidence = SumEvidence(study, workers)
+    seconds = _SECONDS * len(evidence.windows) * len(study.model.sums)
+    largest = LargestLLR(evidence.blocks, study.model, seconds)
+    return Maximum(evidence, largest), cast(Null, study.model.draw), largest
+
+
+@dataclass(frozen=True)
+class LargestLLR:
+    """The statistic of a batch. It travels to workers."""
+
+    blocks: Sequence[Block]
+    model: SumModel
+    seconds: float  # that NumPy takes over one replicate
+
+    def __call__(self, cells: Sums) -> Floats:
+        """Take the cells' sums in LANES replicates."""
+        batch, n, step = _Batch(self.model, cells), len(self.blocks), 1
+        # Small windows go first, a few at a time. They soon give a score by which most others are skipped.
+        for fraction, numbers in ((16, range(0, n, 1 + n // 16)), (1, range(n))):
+            for block in map(self.blocks.__getitem__, numbers):
+                edges, start = sieve.stretches(1 + (block.order.shape[1] - 1) // fraction), 0
+                while start < len(block.order):
+                    checkpoint()
+                    step = min(4 * step, 1 + _SIFTED // len(edges))
+                    batch.search(block, slice(start, start + step), edges)
+                    start += step
+        return batch.best
+
+
+class _Batch:
+    """LANES replicates, and the best LLR of each so far."""
+
+    def __init__(self, model: SumModel, cells: Sums) -> None:
+        self.model, self.cells, self.best = model, cells, np.zeros(LANES)
+        self.whole = [float(values[0].sum()) for values in cells]  # fractional cases have been rounded
+        self.sieve, self.kernels = sieve.Sieve.of(model.parts(cells, self.whole)), sieve.sieve_backend()
+
+    def search(self, block: Block, rows: slice, edges: Ints) -> None:
+        """Raise the best LLRs by some chains' windows, as far as the last of the `edges`."""
+        order, ends = (np.ascontiguousarray(part[rows, : edges[-1]]) for part in (block.order, block.ends))
+        lengths = np.minimum(block.lengths[rows], edges[-1])
+        found, bounds = self.kernels.sift(order, lengths, ends, edges, self.sieve, self._needed(block.scale))
+        ranking, start = np.argsort(-bounds), 0
+        while start < len(found):
+            some: Ints = ranking[start : start + _SCORED + start // 4]
+            start += len(some)
+            some = some[bounds[some] > self._needed(block.scale)[found[some] % LANES]]
+            for first in range(0, len(some), 8 * _SCORED):
+                row, lane, column = _windows(found[some[first : first + 8 * _SCORED]], edges)
+                kept = ends[row, column]
+                row, lane, column = row[kept], lane[kept], column[kept]
+                inside = [self.kernels.sums_at(order, values, row, lane, column) for values in self.cells]
+                np.maximum.at(self.best, lane, block.scale * self.model.llr(inside, self.whole))
+
+    def _needed(self, scale: float) -> Floats:
+        return (self.model.needed(self.best / scale) * (1 - 1e-4)).astype(np.float32)  # for single precision
+
+
+def _windows(found: Ints, edges: Ints) -> tuple[Ints, Ints, Ints]:
+    """List the windows of some stretches by chain and replicate, so that their sums can run on."""
+    row, stretch, lane = np.unravel_index(found, (found.max() // LANES + 1, len(edges) - 1, LANES))
+    ranking = np.lexsort([stretch, lane, row])
+    columns = edges[stretch[ranking], None] + np.arange(sieve.LONGEST)
+    within = columns < edges[stretch[ranking] + 1, None]
+    owner = ranking[np.nonzero(within)[0]]
+    return row[owner], lane[owner], columns[within]

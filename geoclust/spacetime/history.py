@@ -14,7 +14,7 @@ from .._checks import InputError
 from .._types import File, Geometries, Ints
 from ..io import earlier as earlier_results
 from ..io import geopackage
-from ..io.paths import gdal_path
+from ..io.paths import absolute, gdal_path
 from ..region.region import Region
 from .findings import Findings
 
@@ -63,7 +63,7 @@ def _earlier_clusters(earlier: Findings | File) -> gpd.GeoDataFrame:
         raise InputError(
             f"since needs an earlier result of scan_space_time, or its file; got a {type(earlier).__name__}."
         )
-    path = Path(earlier).expanduser()
+    path = Path(absolute(earlier))
     if path.suffix.lower() not in (".gpkg", *earlier_results.ONE_LAYER):
         raise InputError(f"{path} keeps no outlines of clusters. Save each result as a GeoPackage (.gpkg).")
     if not path.is_file():

@@ -16,6 +16,7 @@ from ..results.account import Account
 from . import charts, history, tables, words
 from .findings import Findings
 from .selection import Cylinder
+from .temporal import with_time
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -231,6 +232,9 @@ class SpaceTimeResult(Findings):
 
     def _layers(self) -> dict[str, pd.DataFrame]:
         return {**super()._layers(), "members": self._members_table()}
+
+    def _styles(self) -> dict[str, str]:
+        return {name: with_time(self, name, qml) for name, qml in super()._styles().items()}
 
     def _account(self) -> Account:
         return words.account(self)

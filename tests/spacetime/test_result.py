@@ -79,12 +79,13 @@ def test_recurrence_and_small_pvalues():
 
 
 @pytest.mark.parametrize("suffix", [None, ".gpkg", ".shp", ".geojson", ".fgb", ".csv", ".parquet"])
-def test_since(days, suffix, tmp_path):
+def test_since(days, suffix, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
     earlier, later = days
     if suffix == ".parquet":
         pytest.importorskip("pyarrow")
     if suffix:
-        earlier.to_file(earlier := tmp_path / f"yesterday{suffix}")
+        earlier.to_file(earlier := f"yesterday{suffix}")
     changes = later.since(earlier)
     by_centre = changes.set_index(changes["center"].astype(int))
     assert by_centre["status"].to_dict() == {0: "ongoing", 5: "new", 35: "ongoing"}
@@ -124,3 +125,14 @@ def test_the_plot_has_a_chart_for_each_cluster(days):
     np.testing.assert_allclose([outside + inside, expected], result.series(2)[["observed", "expected"]].T)
     assert len(result.plot("p_adj").figure.axes) == len(result.plot("series 5").figure.axes) == 1
     plt.close("all")
+
+
+def test_a_report_that_hides_counts_has_no_series(days, tmp_path):
+    result, pages = days[1], {}
+    for least in (None, 5, 14):
+        result.report(tmp_path / "report.html", hide_below=least)
+        pages[least] = (tmp_path / "report.html").read_text("utf-8")
+    assert [page.count("<img") for page in pages.values()] == [3, 0, 0]
+    smallest = result.clusters.loc[:3, "observed"].min()
+    assert 5 <= smallest < 14
+    assert [f"{smallest:.0f} cases" in page for page in pages.values()] == [True, True, False]

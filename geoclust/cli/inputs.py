@@ -56,7 +56,7 @@ def add_flags(command: argparse.ArgumentParser, long_tables: bool = True) -> Non
     if long_tables:
         group = command.add_argument_group("a table with several rows for each area")
         text = "add the rows up, and standardise for these columns, such as age and sex"
-        group.add_argument("--strata", nargs="+", metavar="COLUMN", help=text)
+        group.add_argument("--strata", nargs="+", action="extend", metavar="COLUMN", help=text)
         group.add_argument("--add-up", action="store_true", default=None, help="add the rows up, and no more")
 
 

@@ -22,17 +22,31 @@ def add_command(subparsers: argparse._SubParsersAction) -> None:
         "expected-counts", help="Standardise for age or other strata", description=about
     )
     command.add_argument(
-        "--cases", nargs="+", metavar="COLUMN", help="the cases: one column for each stratum"
+        "--cases", nargs="+", action="extend", metavar="COLUMN", help="the cases: one column for each stratum"
     )
     command.add_argument(
-        "--population", nargs="+", metavar="COLUMN", required=True, help="the people, likewise"
+        "--population",
+        nargs="+",
+        action="extend",
+        metavar="COLUMN",
+        required=True,
+        help="the people, likewise",
     )
     command.add_argument(
-        "--strata", nargs="+", metavar="COLUMN", help="in a long table, what tells strata apart"
+        "--strata",
+        nargs="+",
+        action="extend",
+        metavar="COLUMN",
+        help="in a long table, what tells strata apart",
     )
     command.add_argument("--by", metavar="COLUMN", help="in a long table, the area: gives one row for each")
     command.add_argument(
-        "--rates", nargs="+", type=float, metavar="RATE", help="external rates, for a wide table"
+        "--rates",
+        nargs="+",
+        action="extend",
+        type=float,
+        metavar="RATE",
+        help="external rates, for a wide table",
     )
     command.add_argument("--missing", choices=MISSING, default="raise", help="rows with a missing value")
     command.add_argument("--output", metavar="FILE", required=True, help=", ".join(FORMATS))

@@ -19,7 +19,14 @@ from ..io.options import TableOptions
 from ..io.totals import marked_totals
 from ..region.columns import column_named
 from .counts import MISSING, read_cases, read_people
-from .long_tables import SECOND_TABLE, Rows, standardise, unpeopled_as_zero, warn_of_lost_people
+from .long_tables import (
+    SECOND_TABLE,
+    Rows,
+    standardise,
+    unpeopled_as_zero,
+    warn_of_lost_people,
+    warn_of_uneven_people,
+)
 from .standardisation import Rates
 from .strata import spellings
 
@@ -122,6 +129,7 @@ def by_area(
         people = read_people(people_rows.table, column, missing)
         rows.check([counts], [cases])
         people_rows.check([people], [column], vouched=spellings(rows.strata))
+        warn_of_uneven_people(people_rows, people, [column], known)
     elif population is not None and (_has(table, population) or not _has(areas, population)):
         column = column_named(table, population, "population")
         people_rows, people = (

@@ -107,15 +107,34 @@ def warn_of_lost_people(
         warn_of_gaps(rows.area, codes, known.tolist(), labels.tolist(), remedy)
     if missing == "zero" and (bare := np.isnan(rows.add_up(np.zeros(len(people))))).any():
         warn(f"The areas {some(known[bare])} have no row, and so no population. {remedy}")
-    # A list of cases often repeats its area's whole population on each row.
+    _warn_of_repeats(rows, people)
+
+
+def warn_of_uneven_people(rows: Rows, people: Floats, counted: list[Hashable], known: pd.Series) -> None:
+    """Warn where a second table's people add up unevenly. It may lack a stratum, but not a year."""
+    if (others := rows.every_stratum(counted).iloc[:, rows.strata.shape[1] :]).shape[1]:
+        codes, labels = number_groups(others)
+        remedy = "Add the rows that the population table lacks, or keep only those that every area has."
+        warn_of_gaps(rows.area, codes, known.tolist(), labels.tolist(), remedy)
+    _warn_of_repeats(rows, people)
+
+
+def _warn_of_repeats(rows: Rows, people: Floats) -> None:
+    """A table of cases often repeats a population on the row of each case, or of each cause."""
     stratum = _numbered(rows.strata)
     groups = pd.Series(people).groupby([rows.area, stratum]).agg(["size", "nunique"])
     by_area = pd.Series(people).groupby(rows.area).agg(["nunique", "first"])
-    repeats = groups["size"].nunique() > 1 and groups["nunique"].max() == 1
+    # Large counts are rarely equal by chance. If all repeat equally often, as over years, no ratio suffers.
+    times = pd.DataFrame({"area": rows.area, "stratum": stratum, "people": people})[
+        people >= 200
+    ].value_counts()
+    uneven = times.nunique() > 1 and len(times) < 0.75 * times.sum()
+    repeats = uneven or (groups["size"].nunique() > 1 and groups["nunique"].max() == 1)
     if repeats or (stratum.max() > 1 and by_area["nunique"].max() == 1 and by_area["first"].nunique() > 1):
         warn(
             "The rows of an area repeat one population, and those were added up. If that counts the same "
-            f"people several times, give each person once, in a second table, with {SECOND_TABLE}."
+            "people several times, as for each cause, give each person once, in a second table, with "
+            f"{SECOND_TABLE}."
         )
 
 

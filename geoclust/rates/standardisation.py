@@ -6,7 +6,7 @@ from typing import TypeAlias
 import numpy as np
 import pandas as pd
 
-from .._checks import InputError, check_choice
+from .._checks import InputError, check_choice, warn
 from .._messages import arg
 from .._types import Bools, Column, Floats, Ints, Missing
 from ..region.columns import reject_rows, select
@@ -187,6 +187,11 @@ def read_rates(rates: Rates, labels: list[Hashable], ordered: bool) -> Floats:
     if len(values) != len(labels) or not (np.isfinite(values) & (values >= 0)).all():
         raise InputError(
             f"{arg('rates')} must be {len(labels)} finite, non-negative numbers: one for each stratum."
+        )
+    if len(values) and values.max() > 1:
+        warn(
+            f"{arg('rates')} has {values.max():g} cases for each person. If they are for each 1,000 or "
+            "100,000, divide them by that."
         )
     return values
 

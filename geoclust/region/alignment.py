@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from .._checks import InputError, folded
+from .._checks import InputError, folded, warn
 from .._messages import arg
 from .identifiers import positions_among, some
 
@@ -13,12 +13,14 @@ _COUNTS = ("cases", "population", "expected", "controls")  # on two rows, these 
 def align(series: pd.Series, frame: pd.DataFrame, argument: str) -> pd.Series:
     """Return a value for each of the frame's rows: NaN where the Series has none."""
     what, labels = f"The {arg(argument)} Series", series.index
+    if labels.name in ("index_left", "index_right"):  # as a spatial join calls the map's own index
+        labels = labels.rename(frame.index.names[0])
     keys = _columns_named_like(labels, frame)
     on_index = keys is None
     if keys is None:
         keys = frame.index
         _refuse_row_numbers(labels, frame, what)
-    if labels.equals(keys):
+    if labels.equals(keys) and not _look_like_two_numberings(labels, keys):
         return series.set_axis(frame.index)
     if (index := keys if on_index and labels.is_unique else labels).has_duplicates:
         raise InputError(
@@ -46,7 +48,30 @@ def align(series: pd.Series, frame: pd.DataFrame, argument: str) -> pd.Series:
             "so it would count more than once. Dissolve the map to one row for each, or give a value for "
             "each row."
         )
+    if argument == "cases" and len(found) < len(keys):
+        _refuse_strays(series.drop(labels[found]), keys[positions < 0], what)
+    if on_index and _look_like_two_numberings(labels, keys):
+        warn(
+            f"{what} has an index named {labels.name!r}, and was matched to the map's, which is named "
+            f"{keys.name!r}. If these are the same codes, give them one name; if not, the values are on the "
+            "wrong rows."
+        )
     return series.reset_index(drop=True).reindex(positions).set_axis(frame.index)
+
+
+def _refuse_strays(strays: pd.Series, without: pd.Index, what: str) -> None:
+    """Cases without a row, beside rows without cases, are a misspelling that "zero" or "drop" would hide."""
+    if len(lost := strays.index[pd.to_numeric(strays, errors="coerce").fillna(0) > 0]):
+        raise InputError(
+            f"{what} has cases for {some(lost)}, which the map lacks, and no value for the map's "
+            f"{some(without)}. Correct the labels that are misspelt, and leave out those that lie outside "
+            "the map."
+        )
+
+
+def _look_like_two_numberings(labels: pd.Index, index: pd.Index) -> bool:
+    named = None not in (labels.name, index.name) and folded(labels.name) != folded(index.name)
+    return named and index.dtype.kind in "iu" and index.max() <= 2 * len(index)
 
 
 def _columns_named_like(labels: pd.Index, frame: pd.DataFrame) -> pd.Index | None:
@@ -72,7 +97,8 @@ def _refuse_row_numbers(labels: pd.Index, frame: pd.DataFrame, what: str) -> Non
         raise InputError(
             f"{what} has an index named {labels.name or list(labels.names)!r}, and the map has row numbers "
             "and no such column. Rename the index after the map's column of these identifiers, with "
-            "rename_axis()."
+            "rename_axis(). "
+            "Only if it holds the map's own row numbers, call rename_axis(None)."
         )
     numbered = labels.names == [None] and labels.equals(pd.RangeIndex(len(labels)))
     if numbered and index.names != [None] and not same:

@@ -7,12 +7,14 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from .._checks import InputError
+from .. import _text
+from .._checks import InputError, folded, warn
 from .._types import Floats, Ints, Weights
 from .columns import column_named, read_numbers, reject_rows, require_unique
-from .identifiers import positions_among
+from .identifiers import positions_among, some
 from .places import read_geometry, require_near
 from .region import Region
+from .slips import nearest_gaps
 from .weights import read_weights
 
 if TYPE_CHECKING:
@@ -68,6 +70,13 @@ def _from_table(region: Region, table: pd.DataFrame, has_length: bool) -> "csr_m
             column.is_mark, "is not a number", "Correct it, or leave it empty for the straight distance."
         )
         lengths = column.values
+    elif others := [
+        name for name, v in table.items() if v.dtype.kind == "f" and folded(name) not in ("from", "to")
+    ]:
+        raise InputError(
+            f"The network has no column length, but has {others[0]!r}. Rename the lengths, or give only "
+            "from and to, for straight edges."
+        )
     unknown, off_map = np.isnan(lengths), np.maximum(start, stop) >= region.n_cells
     reject_rows(
         table.index,
@@ -75,6 +84,15 @@ def _from_table(region: Region, table: pd.DataFrame, has_length: bool) -> "csr_m
         "An edge without a length ends at a row that was left out,",
         "Give its length.",
     )
+    straight = region.distances(start[~off_map], stop[~off_map])
+    if (
+        region.space.metres is not None
+        and np.nansum(lengths[~off_map]) < 0.3 * straight[~unknown[~off_map]].sum()
+    ):
+        warn(
+            "The network's lengths are far shorter than the straight lines. They are taken to be in the "
+            "unit of the map's coordinates, or in metres on longitude and latitude: convert them."
+        )
     lengths[unknown] = region.distances(start[unknown], stop[unknown])
     return _matrix(start, stop, lengths, len(node) + region.n_cells)
 
@@ -110,6 +128,13 @@ def _from_lines(region: Region, lines: gpd.GeoSeries | gpd.GeoDataFrame) -> "csr
         centres, return_distance=True, all_matches=False
     )
     require_near(region, gaps, "The network")
+    spacing = nearest_gaps(region)
+    if (far := gaps > 5 * np.maximum(spacing, np.median(spacing))).any():
+        warn(
+            f"{_text.count(far.sum(), 'cell')}, such as {some(region.names(np.flatnonzero(far))[:3])}, lie "
+            "far from every line, and yet move to the nearest one. Check that the network covers the whole "
+            "map."
+        )
 
     # List the stops along each segment, and join each to the next.
     along = shapely.line_locate_point(segments[nearest], centres, normalized=True)

@@ -8,6 +8,7 @@ import numpy as np
 import shapely
 
 from .._checks import InputError, warn
+from .._messages import arg
 from .._types import Bools, Centers, Column, Shape
 from . import dateline
 from .cells import find_cells
@@ -68,7 +69,15 @@ def read_region(
     shapes = repair(geometry.to_numpy()[rows], space)
     positions, areas = measure(shapes, space)
     if centers is not None:
-        positions, _ = measure(sources["centers"].to_numpy()[rows], space)
+        own, (positions, _) = space.embed(positions), measure(sources["centers"].to_numpy()[rows], space)
+        moved, width = (
+            np.linalg.norm(space.embed(positions) - own, axis=1),
+            np.linalg.norm(np.ptp(own, axis=0)),
+        )
+        if space.crs is not None and np.median(moved) > width > 0:
+            raise InputError(
+                f"{arg('centers')} lie far outside the map. Give them as a GeoSeries with their true CRS."
+            )
     cell = find_cells(positions, space.spherical)
     if cell.max() == 0:
         raise InputError("The map has only one cell, as all its rows share a centre. Give two or more.")

@@ -6,6 +6,7 @@ import pyproj
 from .. import _text
 from .._checks import warn
 from .._messages import arg
+from .._types import Floats
 from .region import Region
 
 MOST_STRETCH = 1.1  # a national projection stays well within this on its own ground
@@ -33,18 +34,34 @@ def check_projection(region: Region) -> None:
         )
 
 
-def check_reach(region: Region, length: float, argument: str, reach: float = 1.0) -> None:
-    """Warn if next to no cell has another within `reach` times this length: its unit is probably wrong."""
+def nearest_gaps(region: Region) -> Floats:
+    """Return the straight distance from each cell to its nearest neighbour."""
     from scipy.spatial import cKDTree
 
+    return cKDTree(region.points).query(region.points, 2)[0][:, 1]
+
+
+def check_reach(region: Region, length: float, argument: str, reach: float = 1.0) -> None:
+    """Warn if next to no cell has another within `reach` times this length: its unit is probably wrong."""
     points, space, straight = region.points, region.space, region.space.straight(length * reach)
+    tiny = (
+        space.crs is not None
+        and not space.geographic
+        and straight > 100 * np.linalg.norm(np.ptp(points, axis=0))
+    )
+    if tiny and (np.abs(space.to_coordinates(region.tiling.positions)) <= [180, 90]).all():
+        warn(
+            f"{arg(argument)} is over 100 times as wide as the map, whose coordinates look like longitude "
+            "and latitude although its CRS is projected. Correct the CRS, with set_crs(4326, "
+            "allow_override=True)."
+        )
     # Cells that follow each other are near, which settles most maps without a search.
     if (
         np.mean(~region.ties.exceeds(np.linalg.norm(np.diff(points, axis=0), axis=1), straight))
         > FEWEST_REACHED
     ):
         return
-    gaps = cKDTree(points).query(points, 2)[0][:, 1]
+    gaps = nearest_gaps(region)
     if np.mean(~region.ties.exceeds(gaps, straight)) <= FEWEST_REACHED:
         given, usual = (
             _text.distance(value * (space.metres or 1), space.metres is not None)

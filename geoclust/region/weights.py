@@ -42,12 +42,13 @@ def read_weights(region: Region, weights: "Weights | None") -> "csr_matrix":
     absent = np.zeros(len(named), dtype=bool)
     absent[region.rows] = named[region.rows] < 0
     reject_rows(region.index, absent, "weights has no entry for the label", _REBUILD)
-    if len(labels) > (named >= 0).sum():
-        warn(
-            "weights has labels that the map lacks. Their links are left out: check that the index is the "
-            "same."
-        )
     by_label = _on_rows(region, links, named)
+    if len(labels) > (named >= 0).sum():
+        lost = "weights has labels that the map lacks."
+        if _is_local(region, by_label):
+            warn(f"{lost} Their links are left out.")
+        else:
+            warn(f"{lost} The others link rows that are not near, as after a reset_index(). {_REBUILD}")
     if by_position is None or not (by_position != by_label).nnz:
         return by_label
     nearer = min(by_label, by_position, key=lambda matrix: _mean_length(region, matrix))

@@ -24,6 +24,8 @@ def counties():
         ("whittemore_test", {}),
         ("moran_test", {"values": "residual"}),
         ("geary_test", {}),
+        ("besag_newell", {"k": 20}),
+        ("openshaw_gam", {"radius": "30 km", "step": "30 km"}),
         ("overdispersion_test", {}),
         ("potthoff_whittinghill_test", {}),
     ],

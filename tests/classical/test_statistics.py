@@ -170,14 +170,15 @@ def test_tango_with_several_scales():
 
 def test_likelihood_ratio_against_a_general_optimiser():
     gdf = random_map(3, 40)
-    o, e = gdf["cases"], gdf["population"] * 0.05
+    o, given = gdf["cases"], gdf["population"] * 0.05
+    e = given * o.sum() / given.sum()  # a level that is off is no overdispersion
 
     def deviance(x):
         return -2 * stats.nbinom.logpmf(o, np.exp(x[0]), np.exp(x[0]) / (np.exp(x[0]) + e)).sum()
 
     best = optimize.minimize(deviance, [1], method="Nelder-Mead", tol=1e-10).fun
     result = run(
-        "overdispersion_test", gdf, population=None, expected=e, rescale=False, kind="likelihood_ratio"
+        "overdispersion_test", gdf, population=None, expected=given, rescale=False, kind="likelihood_ratio"
     )
     assert result.statistic == pytest.approx(-2 * stats.poisson.logpmf(o, e).sum() - best)
 

@@ -137,9 +137,7 @@ def test_classical_tests(row):
 
     counts = rejections(function, row["kind"], **arguments(row["kind"], row["scale"]))
     assert max(counts) <= MOST
-    # Against a wrong level, nearly all circles are significant or nearly none, and their numbers tie.
-    ties = row["name"] in ("besag_newell", "openshaw_gam") and "given" in row["scale"]
-    assert max(counts) >= FEWEST or ties or row["kind"] == "negative_binomial"
+    assert max(counts) >= FEWEST or row["kind"] == "negative_binomial"
 
 
 @pytest.mark.parametrize("name", RESPOND_TO_THE_LEVEL)

@@ -110,3 +110,21 @@ def test_weights_that_the_geometry_cannot_settle_warn(gdf):
     with pytest.warns(UserWarning, match="read as the index"):
         found = gc.moran_test(gdf, "cases", population="population", weights=anyone, n_simulations=0)
     assert found.statistic == right.statistic
+
+
+@pytest.mark.parametrize("missing", ["raise", "drop", "zero"])
+def test_a_misspelt_label_loses_no_cases(gdf, missing):
+    cases = gdf.set_index("area")["cases"]
+    with pytest.raises(gc.InputError, match=r"has cases for 99, which the map lacks.*the map's 7"):
+        observed(gdf, cases.rename({7: 99}), missing=missing)
+    assert observed(gdf[:9], cases, missing=missing) == gdf["cases"][:9].tolist()
+
+
+def test_counts_from_a_spatial_join(gdf):
+    cases = gdf.set_geometry(gdf.centroid)[["geometry"]][:5].sjoin(gdf).groupby("index_right").size()
+    assert observed(gdf, cases, missing="zero") == [1] * 5 + [0] * 59
+
+
+def test_two_numberings_with_different_names(gdf):
+    with pytest.warns(UserWarning, match="named 'code'.*named 'area'"):
+        observed(gdf.set_index("area"), gdf.set_index("area")["cases"].rename_axis("code"))

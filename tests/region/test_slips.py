@@ -2,6 +2,7 @@
 
 import geopandas as gpd
 import numpy as np
+import pandas as pd
 import pytest
 import shapely
 from maps_for_tests import points, squares
@@ -91,3 +92,20 @@ def test_restricted_windows_that_no_cell_can_enter():
     subjects = points(*rng.random((2, 100)), cases=np.arange(100) % 2)
     with pytest.warns(UserWarning, match="too small ever to stand out"):
         scan(subjects, population=None, model="bernoulli", windows=gc.Flexible(10, alpha=0.2))
+
+
+def test_degrees_taken_for_metres(towns):
+    with pytest.warns(UserWarning, match="look like longitude and latitude"):
+        scan(towns.set_crs(32618, allow_override=True), max_radius="20 km")
+    with pytest.raises(gc.InputError, match="far outside"):
+        scan(towns.to_crs(32618), centers=gpd.GeoSeries.from_xy(towns.geometry.x, towns.geometry.y))
+
+
+def test_networks_that_do_not_fit_the_map():
+    gdf, edges = squares(), pd.DataFrame({"from": range(63), "to": range(1, 64)})
+    with pytest.warns(UserWarning, match="far shorter than the straight lines"):
+        scan(gdf, windows=gc.Network(edges.assign(length=1.0)))
+    with pytest.raises(gc.InputError, match="no column length, but has 'distance'"):
+        scan(gdf, windows=gc.Network(edges.assign(distance=1000.0)))
+    with pytest.warns(UserWarning, match="covers the whole map"):
+        scan(gdf, windows=gc.Network(gdf[:1].boundary))

@@ -100,6 +100,8 @@ def besag_newell(
     circles = _Circles(nearest, first, local.expectation, local.model, k, own, alpha)
 
     p, n_cells, radius, observed, mean = circles.measure(local.observed[None], describe=True)[:, :, 0]
+    tested = replace(circles, expectation=local.fitted)
+    fitted_p = tested.measure(local.observed[None])[0, :, 0]
     radius_in_metres, found = radius * (region.space.metres or 1), np.flatnonzero(p <= alpha)
     shapes = region.tiling.discs(region.tiling.positions[found], radius[found])
     for i in np.flatnonzero(radius[found] == 0):  # a circle of one cell is drawn as that cell
@@ -109,15 +111,16 @@ def besag_newell(
         "observed": observed,
         "expected": mean,
         "pvalue": p,
+        "p_adj": fitted_p,
         "radius": radius_in_metres,
     }
     table = {name: values[found] for name, values in columns.items()} | {"center": region.names(found).array}
     significant = gpd.GeoDataFrame(table, geometry=gpd.GeoSeries(shapes, crs=region.crs))
     return local.result(
         "Besag and Newell's test",
-        circles,
-        circles.count(p[:, None], local.observed[None])[0],
+        tested,
         p,
+        fitted_p,
         significant,
         n_cells=n_cells,
         radius=radius_in_metres,
@@ -148,11 +151,8 @@ class _Circles:
 
     def __call__(self, counts: Ints) -> Floats:
         p = self.measure(counts)[0]
-        return np.column_stack([self.count(p, counts), p.min(axis=0)])
-
-    def count(self, p: Floats, counts: Floats | Ints) -> Floats:
-        """Return the number of significant circles on each map: one for each cell, or for each case."""
-        return ((p <= self.alpha) * (counts.T if self.own else 1)).sum(axis=0)
+        significant = (p <= self.alpha) * (counts.T if self.own else 1)  # one for each cell, or each case
+        return np.column_stack([significant.sum(axis=0), p.min(axis=0)])
 
     def measure(self, counts: Floats | Ints, describe: bool = False) -> Floats:
         """Return the p-value and, if asked, n_cells, radius, observed and expected: each cells x maps."""

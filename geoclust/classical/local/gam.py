@@ -1,7 +1,7 @@
 """Openshaw's geographical analysis machine: circles of one size, on a grid."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
 import geopandas as gpd
@@ -122,22 +122,21 @@ def openshaw_gam(
     _, first, which, repeats = np.unique(keys, return_index=True, return_inverse=True, return_counts=True)
     holds = holds[used[first]]
     circles = _Circles(holds, repeats, local.expectation, local.model, min_cases, alpha)
-    p = np.concatenate([p[:, 0] for _, p in circles.pvalues(local.observed[None])])
-    by_cell = np.ones(region.n_cells)
-    np.minimum.at(by_cell, holds.indices, np.repeat(p, np.diff(holds.indptr)))
+    tested = replace(circles, expectation=local.fitted)
+    (p, by_cell), (fitted_p, fitted_by_cell) = circles.on_map(local.observed), tested.on_map(local.observed)
 
     found = np.flatnonzero(p[which] <= alpha)
     columns = {"n_cells": np.diff(holds.indptr).astype(np.int64), "observed": holds @ local.observed}
-    columns |= {"expected": holds @ local.expectation.values, "pvalue": p}
+    columns |= {"expected": holds @ local.expectation.values, "pvalue": p, "p_adj": fitted_p}
     table = {name: values[which[found]] for name, values in columns.items()}
     table["radius"] = np.full(len(found), length * (region.space.metres or 1))
     discs = region.tiling.discs(positions[used[found]], np.full(len(found), length))
     significant = gpd.GeoDataFrame(table, geometry=gpd.GeoSeries(discs, crs=region.crs))
     return local.result(
         "Openshaw's GAM",
-        circles,
-        len(found),
+        tested,
         by_cell,
+        fitted_by_cell,
         significant,
         n_circles=holds.T @ (repeats * (p <= alpha)),
     )
@@ -147,7 +146,8 @@ def _grid(region: Region, radius: float, step: float) -> Floats:
     """Return the nodes near any cell, of a square grid through the south-west corner of the centres."""
     if radius > MOST_STEPS * step * (1 + TIE):
         raise InputError(
-            f"{arg('step')} must be at least 1/{MOST_STEPS} of {arg('radius')}. Raise it, or check its unit."
+            f"{arg('step')} must be at least 1/{MOST_STEPS} of {arg('radius')}. "
+            f"Raise {arg('step')}, or check its unit."
         )
     xy, n = region.tiling.flat, int(np.ceil(radius / step * (1.2 if region.space.spherical else 1))) + 1
     require_room(region.n_cells * (2 * n + 1) ** 2 / 2, f"Raise {arg('step')}.")
@@ -187,6 +187,15 @@ class _Circles:
             number += self.repeats[rows] @ (p <= self.alpha)
             smallest = np.minimum(smallest, p.min(axis=0))
         return np.column_stack([number, smallest])
+
+    def on_map(self, observed: Floats) -> tuple[Floats, Floats]:
+        """Return each circle's p-value on one map, and each cell's smallest."""
+        p, by_cell = (
+            np.concatenate([p[:, 0] for _, p in self.pvalues(observed[None])]),
+            np.ones(len(observed)),
+        )
+        np.minimum.at(by_cell, self.holds.indices, np.repeat(p, np.diff(self.holds.indptr)))
+        return p, by_cell
 
     def pvalues(self, counts: Floats | Ints) -> Iterator[tuple[slice, Floats]]:
         """Yield some circles, and their circles x maps p-values: 1 where there are too few cases."""

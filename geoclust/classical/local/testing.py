@@ -26,7 +26,8 @@ class Local:
 
     data: Data
     observed: Floats
-    expectation: Expectation
+    expectation: Expectation  # as reported
+    fitted: Expectation  # scaled to the map's total: a rate that is raised everywhere is no cluster
     model: str | LocalTest
 
     @classmethod
@@ -36,25 +37,27 @@ class Local:
             raise InputError("local_test must be a function of the arrays observed, expected and total.")
         check_projection(data.region)
         observed, expected = (data.region.total(data.spread(v, 0.0)) for v in (data.observed, data.expected))
-        return cls(data, observed, Expectation(expected, data.expectation.external), local_test or data.null)
+        fitted = Expectation(data.region.total(data.counts.expected), external=False)
+        return cls(
+            data, observed, Expectation(expected, data.expectation.external), fitted, local_test or data.null
+        )
 
     def result(
         self,
         name: str,
         statistic: Statistic,
-        number: float,
         p: Floats,
+        fitted_p: Floats,
         circles: gpd.GeoDataFrame,
         **columns: Floats,
     ) -> LocalTestResult:
-        """Simulate, and adjust the p-values `p` of the cells and those of the significant `circles`.
+        """Simulate, and adjust the p-values of the cells and of the significant `circles`.
 
-        The statistic gives each replicate's number of significant circles, and its smallest p-value. The
-        data have that `number`.
+        The statistic gives a map's number of significant circles, and its smallest p-value, both against the
+        `fitted` counts. So do `fitted_p`, and the circles' column ``p_adj``, which are adjusted here.
         """
-        data = self.data
-        # Circles are tested against `expected` as given, but a rate that is raised everywhere is no cluster.
-        null = nulls.for_counts(data.null, self.observed, data.region.total(data.counts.expected))
+        data, (number, _) = self.data, statistic(self.observed[None])[0]
+        null = nulls.for_counts(data.null, self.observed, self.fitted.values)
         numbers, smallest = data.monte_carlo.run(null, statistic).reshape(-1, 2).T.copy()
 
         def adjusted(values: Floats) -> Floats:
@@ -64,11 +67,12 @@ class Local:
             np.argsort(np.log(np.maximum(circles["pvalue"].to_numpy(), 1e-300)).round(9), kind="stable")
         ]
         circles = circles.set_axis(pd.RangeIndex(1, len(circles) + 1, name="circle"))
-        circles.insert(4, "p_adj", adjusted(circles["pvalue"].to_numpy()))
-        columns = {"pvalue": p, "p_adj": adjusted(p), **columns}
+        circles.insert(4, "p_adj", adjusted(circles.pop("p_adj").to_numpy()))
+        columns = {"pvalue": p, "p_adj": adjusted(fitted_p), **columns}
+        level = ", allowing for the map's overall rate" if self.expectation.external else ""
         note = (
             f"{_text.count(number, 'circle')} had an unadjusted p-value of at most "
-            f"{data.settings['alpha']:g}."
+            f"{data.settings['alpha']:g}{level}."
         )
         if len(numbers):
             note += (

@@ -12,8 +12,8 @@ from .. import datasets
 from .._checks import InputError
 from .._types import Place
 from ..catalogue import Analysis, Option
-from ..io.joins import match
 from ..io.reading import read, read_table
+from ..region.identifiers import match
 from ..region.places import list_places
 from ..scanning.api import scan
 from . import inputs, outputs

@@ -21,6 +21,7 @@ from ..maps.web import BASEMAP, background
 from ..results.files import Clustered
 from ..results.recording import Run
 from ..results.report.writing import check_path
+from .spelling import in_flags
 
 if TYPE_CHECKING:
     from folium import Map
@@ -165,7 +166,7 @@ def deliver(result: Result, options: argparse.Namespace, **figure: str) -> None:
             )
         print(as_json(result._record() | layers))
     else:
-        print(result.summary(options.names) if options.names else result.summary())
+        print(in_flags(result.summary(options.names) if options.names else result.summary(), options))
     if options.output:
         result.to_file(options.output)
     if options.report:

@@ -77,14 +77,22 @@ def _reading_flags() -> set[str]:
     return set(vars(parser.parse_args(["FILE"])))
 
 
+class _Extend(argparse.Action):
+    """A flag that is given twice keeps both sets of values. Unlike argparse's own, it drops the default."""
+
+    def __call__(self, parser: Any, options: argparse.Namespace, values: Any, flag: Any = None) -> None:
+        so_far = getattr(options, self.dest, None)
+        setattr(options, self.dest, values if so_far is None or so_far is self.default else so_far + values)
+
+
 def _settings(option: Option) -> dict[str, Any]:
     if option.kind == "flag":
         return {"action": argparse.BooleanOptionalAction}
-    nargs = "+" if option.many else None
+    many = {"nargs": "+", "action": _Extend} if option.many else {}
     if option.choices:
-        return {"choices": list(option.choices), "nargs": nargs}
+        return {"choices": list(option.choices), **many}
     metavar = _METAVARS.get(option.kind, option.kind.upper())
-    return {"type": _TYPES.get(option.kind, str), "metavar": metavar, "nargs": nargs}
+    return {"type": _TYPES.get(option.kind, str), "metavar": metavar, **many}
 
 
 def _help(option: Option) -> str:

@@ -13,7 +13,6 @@ from .._checks import InputError, folded, warn
 from .._messages import arg
 from .._types import Bools, Floats, Geometries, Ints
 from ..region.columns import column_named, read_numbers, reject_rows
-from ..region.identifiers import match as match
 from ..region.identifiers import some
 from ..region.output import unused_name
 from .matching import likely_pair, match_boundaries

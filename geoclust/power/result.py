@@ -144,8 +144,9 @@ class PowerMapResult(WithCells):
 class PowerTable(pd.DataFrame):
     """What `power_study` found: a DataFrame with a row for each scenario and method, that can draw itself.
 
-    Its columns are ``scenario``, ``method``, ``power``, ``sensitivity`` and ``ppv``, and the Monte Carlo
-    standard error of each, ending in ``_se``. Anything derived from it is a plain DataFrame.
+    Its columns are ``scenario``, ``method``, ``power``, ``sensitivity``, ``ppv``, ``overlaps`` and
+    ``has_center``, and the Monte Carlo standard error of each figure, ending in ``_se``. Anything derived
+    from it is a plain DataFrame.
 
     Attributes
     ----------

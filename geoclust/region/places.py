@@ -46,7 +46,7 @@ def rows_named(region: Region, labels: list[Hashable], argument: str) -> Ints:
 
 def distances_from(region: Region, place: Place, argument: str) -> Floats:
     """Return the length from a place to each cell's centre. A label stands for its row's centre."""
-    cells, place = np.arange(region.n_cells), _pair_as_point(region, place)
+    cells, place = np.arange(region.n_cells), pair_as_point(region, place)
     if not is_geometry(place):
         return region.distances(cells, np.full(len(cells), _cell_named(region, place, argument)))
     shape, space = read_geometry(region, place, argument), region.space
@@ -67,7 +67,7 @@ def distances_from(region: Region, place: Place, argument: str) -> Floats:
 
 def cells_at(region: Region, place: Place, argument: str) -> Ints:
     """Return the cells that a place touches or, if it lies just off the map, the nearest one."""
-    place = _pair_as_point(region, place)
+    place = pair_as_point(region, place)
     if not is_geometry(place):
         return np.array([_cell_named(region, place, argument)])
     shape = read_geometry(region, place, argument)
@@ -124,7 +124,7 @@ def _in_map_crs(region: Region, place: Shape, argument: str) -> Geometries:
     return series.to_numpy()
 
 
-def _pair_as_point(region: Region, place: Place) -> Place:
+def pair_as_point(region: Region, place: Place) -> Place:
     """Take (x, y) for a point in the map's CRS, unless it is a label of the index."""
     is_pair = isinstance(place, tuple) and len(place) == 2 and all(map(is_number, place))
     return shapely.Point(place) if is_pair and place not in region.positions_by_label else place

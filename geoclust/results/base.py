@@ -266,8 +266,8 @@ class WithClusters(WithCells):
         return {"cells": self.cells, "clusters": self.clusters}
 
     def _named(self, names: Hashable) -> Self:
-        if names is None or "center" not in self.clusters:
-            return self
+        if names is None or "center" not in self.clusters or self.settings.get("grid") is not None:
+            return self  # the points of a grid have labels of their own
         known = dict(zip(self.cells.index.to_flat_index(), row_names(self, names), strict=True))
         centres = [known.get(label, label) for label in self.clusters["center"]]
         return replace(self, clusters=self.clusters.assign(center=centres))

@@ -14,6 +14,7 @@ from .._settings import record
 from .._types import Distance, Ints, Progress
 from ..models.poisson import Poisson
 from ..region.output import on_input_rows
+from ..region.slips import check_reach
 from ..results.recording import recorded
 from ..simulation.engine import MonteCarlo, Null, Statistic, repetitions
 from ..study.evidence import Evidence
@@ -134,6 +135,8 @@ class ScanResult(Presentation):
         self._check_selection(by, overlap)
         cap = 1.0 if max_population is None else fraction("max_population", max_population, 0.1, True)
         radius = math.inf if max_radius is None else self._region.space.length(max_radius, "max_radius")
+        if max_radius is not None:
+            check_reach(self._region, radius, "max_radius")
         chosen = {"select": by, "overlap": overlap}
         chosen |= record({"select_max_population": max_population, "select_max_radius": max_radius})
         method, result = self._method(), replace(self, settings=self.settings | chosen, gini=None)

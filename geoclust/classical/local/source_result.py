@@ -11,7 +11,7 @@ import shapely
 from ... import _text
 from ..._types import Geometries, Place
 from ...maps.figures import Chart
-from ...region.places import is_geometry, read_geometry, rows_named
+from ...region.places import is_geometry, pair_as_point, read_geometry, rows_named
 from ...region.region import Region
 from ...results.base import WithCells
 from ...results.report.figures import exact_interval
@@ -74,6 +74,7 @@ class SourceTestResult(GlobalTestResult):
 
 def source_shape(region: Region, source: Place) -> shapely.Geometry:
     """Return the source in the map's CRS. A label stands for its row's centre."""
+    source = pair_as_point(region, source)
     if is_geometry(source):
         return read_geometry(region, source, "source")
     position = region.tiling.positions[region.cell[rows_named(region, [source], "source")]]

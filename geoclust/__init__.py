@@ -36,7 +36,10 @@ from .rates.standardisation import expected_counts
 from .region.neighbours import contiguity, voronoi
 from .scanning.api import compare_scans, scan
 from .scanning.comparison import ScanComparison
+from .scanning.jointly import scan_jointly
 from .scanning.result import ScanResult
+from .scanning.sum_result import JointResult, ValuesResult
+from .scanning.values import scan_values
 from .spacetime.api import scan_space_time
 from .spacetime.result import SpaceTimeResult
 from .windows.kinds import Ellipses, Flexible, Network, Zones
@@ -47,6 +50,7 @@ __all__ = [
     "Flexible",
     "GlobalTestResult",
     "InputError",
+    "JointResult",
     "LocalTestResult",
     "Network",
     "OneSidedTestResult",
@@ -57,6 +61,7 @@ __all__ = [
     "ScanResult",
     "SmoothingResult",
     "SpaceTimeResult",
+    "ValuesResult",
     "Zones",
     "__version__",
     "besag_newell",
@@ -81,7 +86,9 @@ __all__ = [
     "read",
     "read_table",
     "scan",
+    "scan_jointly",
     "scan_space_time",
+    "scan_values",
     "selection_bias",
     "simulate_cases",
     "stone_test",

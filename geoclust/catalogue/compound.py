@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
+from itertools import cycle
 
 import geopandas as gpd
 
@@ -60,6 +61,22 @@ def scenarios(gdf: gpd.GeoDataFrame, values: Values) -> list[dict[str, object]]:
     return [{"geometry": place, ratio: value} for place, value in pairs]
 
 
+def sets(gdf: gpd.GeoDataFrame, values: Values) -> list[dict[str, str]]:
+    """Return a data set for each column of cases."""
+    found = [{"cases": column} for column in values["cases"]]
+    for name in ("population", "expected"):
+        given = values.get(name) or []
+        columns = [given] if isinstance(given, str) else given
+        if len(columns) not in (0, 1, len(found)):
+            raise InputError(
+                f"{arg(name)} names {len(columns)} columns, and {arg('cases')} {len(found)}. Give one for "
+                "each column of cases, in the same order, or one for all."
+            )
+        for own, column in zip(found, cycle(columns)):
+            own[name] = column
+    return found
+
+
 def scale(gdf: gpd.GeoDataFrame, values: Values) -> str | list[str]:
     """Return one distance as such, since a list asks for the test that tries several."""
     return values["scale"][0] if len(values["scale"]) == 1 else values["scale"]
@@ -70,4 +87,5 @@ BUILDERS: dict[str, Callable[[gpd.GeoDataFrame, Values], object]] = {
     "windows": windows,
     "scenarios": scenarios,
     "scale": scale,
+    "sets": sets,
 }

@@ -152,6 +152,13 @@ _BAYES = {
     "source_probability": Option(
         "number", "Prior probability at each source", "That it has its cluster; 1 forces it."
     ),
+    "source_overlap": Option(
+        "choice", "What a source's cluster must hold", "It matters where a source touches several areas.",
+        {"any": "Any of its areas", "all": "All of its areas"},
+    ),
+    "sources_in_k": Option(
+        "flag", "Count the sources' clusters among the others", "Otherwise each is one more."
+    ),
     "k_max": Option("whole", "Most clusters", "Apart from those at the sources."),
     "k_prior": Option(
         "choice", "Prior on the number of clusters", "What is believed before the data are seen.",
@@ -164,6 +171,17 @@ _BAYES = {
     "risk_variance": Option(
         "number", "Prior variance of a cluster's log risk", "At 0.355, most risks lie from 0.25 to 4."
     ),
+    "risk_precision_prior": Option(
+        "number", "Prior on the clusters' precision",
+        "The shape and the rate of a gamma distribution, to estimate the variance of their log risks.",
+        many=True,
+    ),
+    "interactions": Option(
+        "flag", "Let covariates' effects differ in clusters", "Each cluster gets slopes of its own."
+    ),
+    "interaction_variance": Option(
+        "number", "Prior variance of such a difference", "In log risk, for one standard deviation."
+    ),
     "precision_prior": Option(
         "number", "Prior on the areas' precision", "The shape and the rate of a gamma distribution.",
         many=True,
@@ -172,7 +190,10 @@ _BAYES = {
         "flag", "Let the areas' risks vary on their own", "Otherwise clusters must explain all variation."
     ),
     "chains": Option("whole", "Chains", "Several show whether the sampler has converged."),
-    "n_draws": Option("whole", "Draws in each chain", "They follow a warm-up half as long."),
+    "n_draws": Option(
+        "whole", "Draws in each chain", "By default 2,000, and up to 20,000 until the chains converge.",
+        default=None,
+    ),
 }  # fmt: skip
 
 _RUN = {

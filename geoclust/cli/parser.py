@@ -65,7 +65,7 @@ def _add_analysis(command: argparse.ArgumentParser, analysis: Analysis) -> None:
             group.add_argument(flag(name), required=option.required, help=_help(option), **_settings(option))
     outputs.add_flags(command)
     if analysis.takes("gdf"):
-        inputs.add_flags(command)
+        inputs.add_flags(command, long_tables=analysis.takes("population"))
     command.set_defaults(run=commands.analyse, analysis=analysis)
 
 

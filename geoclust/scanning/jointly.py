@@ -86,7 +86,7 @@ def scan_jointly(
     >>> counties["first"] = counties["cases"] // 2
     >>> counties["second"] = counties["cases"] - counties["first"]
     >>> sets = [dict(cases=name, population="population") for name in ("first", "second")]
-    >>> scan_jointly(counties, sets, rng=1).clusters.loc[1, "sets"]
+    >>> gc.scan_jointly(counties, sets, rng=1).clusters.loc[1, "sets"]
     'first, second'
     """
     places, joint = Places(gdf, centers, boundary, missing), JointOptions(sets, combine, rescale)

@@ -93,7 +93,7 @@ def scan_values(
     >>> import geoclust as gc
     >>> counties = gc.datasets.north_carolina()
     >>> counties["rate"] = 1000 * counties["cases"] / counties["population"]
-    >>> result = scan_values(counties, "rate", sample_weight="population", rng=1)
+    >>> result = gc.scan_values(counties, "rate", sample_weight="population", rng=1)
     >>> bool(result.clusters.loc[1, "w_mean_in"] > result.clusters.loc[1, "w_mean_out"])
     True
     """

@@ -33,6 +33,8 @@ POWER = {"n_cases": 200, "methods": ["lass", "kulldorff"]}
 NEEDED = {
     "scan": {"method": "lass", "max_radius": "80 km", "direction": "both", "select": "window"},
     "compare_scans": {"methods": ["kulldorff", "walr"]},
+    "scan_values": {"value": "nonwhite", "sample_weight": "population", "direction": "both"},
+    "scan_jointly": {"cases": [CASES, "nonwhite"], "population": ["population"], "max_radius": "80 km"},
     "cluster_model": {
         "max_radius": "40 km",
         "covariates": ["nonwhite"],

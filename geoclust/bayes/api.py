@@ -8,7 +8,19 @@ import pandas as pd
 
 from .._checks import check_choice, warn
 from .._settings import settings_of
-from .._types import Centers, Column, Distance, Floats, Missing, Place, Pool, Progress, Seed, Shape
+from .._types import (
+    Centers,
+    Column,
+    Distance,
+    Floats,
+    Missing,
+    Place,
+    Pool,
+    Progress,
+    RadiusPrior,
+    Seed,
+    Shape,
+)
 from ..models import ModelOptions
 from ..region.places import list_places
 from ..simulation.engine import MonteCarlo
@@ -40,6 +52,7 @@ def cluster_model(
     max_population: float = 0.5,
     windows: Windows | None = None,
     prior: Column | None = None,
+    radius_prior: RadiusPrior | None = None,
     centers: Centers | None = None,
     boundary: Shape | None = None,
     rescale: bool = True,
@@ -68,7 +81,7 @@ def cluster_model(
 
     Parameters
     ----------
-    gdf, cases, population, expected, max_radius, max_population, windows, prior
+    gdf, cases, population, expected, max_radius, max_population, windows, prior, radius_prior
         As in `scan`, under the Poisson model. The `penalty` of `Ellipses` does nothing here: it scales a
         scan's statistic, and is no part of the prior.
     covariates : column names, Series or DataFrame, optional
@@ -145,7 +158,7 @@ def cluster_model(
     n_terms = len(given) + priors.n_slots * (1 + interactions * len(given))
     chains, lengths = read_lengths(chains, n_draws, n_terms)
     inputs = Inputs(gdf, cases, population, expected, None, centers, boundary, rescale, missing)
-    search = WindowOptions(windows, max_radius, max_population, prior)
+    search = WindowOptions(windows, max_radius, max_population, prior, radius_prior=radius_prior)
     columns = {f"covariate {name}": values for name, values in given.items()}
     study = Study.read(inputs, ModelOptions(), search, covariates=columns)
     warn_of_codes(study.region, list(given))

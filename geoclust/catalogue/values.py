@@ -44,7 +44,7 @@ _VALUES = {
 _SETS = {
     "cases": Option("column", "Cases", "A column for each disease or stratum.", many=True, argument="sets"),
     "population": Option(
-        "column", "Population at risk", "One column for all sets, or one for each, in the order of the cases.",
+        "column", "Population at risk", "One column for all sets, or one for each, in the cases' order.",
         many=True, main=True, argument="sets", default=None,
     ),
     "expected": Option(

@@ -45,6 +45,7 @@ NEEDED = {
     "scan": {"max_radius": "90 km", "method": "lass", "direction": "both"},
     "compare_scans": {"methods": ["lass", "walr"]},
     "cluster_model": {"max_radius": "60 km", "covariates": ["nonwhite"], "n_draws": 20, "sources": ["Anson"]},
+    "scan_values": {"value": "nonwhite", "sample_weight": "population", "direction": "both"},
     "tango_test": {"scale": ["20 km", "50 km"]},
     "one_sided_tango_test": {"scale": "20 km"},
     "stone_test": {"source": "Anson"},
@@ -63,7 +64,7 @@ NEEDED = {
 
 
 @pytest.mark.filterwarnings("ignore:The chains have not converged")
-@pytest.mark.parametrize("name", [name for name in ANALYSES if name != "power_study"])
+@pytest.mark.parametrize("name", [name for name in ANALYSES if name not in ("power_study", "scan_jointly")])
 def test_each_command_gives_the_librarys_result(name, capsys):
     options = {
         k: v
@@ -100,7 +101,28 @@ def test_each_command_gives_the_librarys_result(name, capsys):
     assert plt.imread("map.png").std() > 0.03
     with pytest.raises(SystemExit):
         main([name.replace("_", "-"), "--help"])
-    assert "--population" in capsys.readouterr().out
+    assert "--missing" in capsys.readouterr().out
+
+
+def test_several_data_sets(capsys):
+    counties = gc.datasets.north_carolina().set_index("county")
+    counties["others"], counties["people"] = counties["cases"] // 3 + 1, counties["population"] // 2
+    counties.to_file("two.gpkg")
+    command = ["scan-jointly", "two.gpkg", "--seed", "2", "--cases", "cases", "--cases", "others"]
+    for given, each in (["population"], ["population"] * 2), (["population", "people"],) * 2:
+        sets = [{"cases": c, "population": p} for c, p in zip(["cases", "others"], each, strict=True)]
+        result, record = (
+            gc.scan_jointly(counties, sets, rng=2),
+            printed(capsys, *command, "--population", *given),
+        )
+        assert (record["statistic"], record["pvalue"]) == (result.statistic, result.pvalue)
+    assert main([*command, "--population", "people", "people", "people"]) == 2
+    assert "--population names 3 columns, and --cases 2" in capsys.readouterr().err
+
+
+def test_a_summary_names_flags(capsys):
+    assert main(["scan", *DATA, "--direction", "both", "--seed", "1"]) == 0
+    assert "--iterations" in capsys.readouterr().out
 
 
 def test_a_spreadsheet_and_a_shapefile(capsys):

@@ -32,6 +32,15 @@ def test_a_circle_weighs_as_much_as_the_radii_that_give_it(prior):
     assert result.statistic == pytest.approx(np.log(weights / weights.sum() @ np.exp(brute.llr(brute.cases))))
 
 
+@pytest.mark.filterwarnings("ignore:The chains have not converged")
+def test_the_cluster_model_has_the_same_prior():
+    gdf, options = random_map(2), {"population": "population", "max_radius": 4, "rng": 1}
+    options["radius_prior"] = stats.expon(scale=1)
+    one = gc.cluster_model(gdf, "cases", k_max=1, k_prior=[1, 1], n_draws=20, chains=1, **options)
+    scan = gc.scan(gdf, "cases", n_simulations=0, **options)
+    assert_allclose(one.cells["prior"], scan.cells["prior"] / 2)
+
+
 def test_the_uniform_prior_is_the_default():
     gdf = random_map(2)
     assert_same(

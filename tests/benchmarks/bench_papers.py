@@ -85,8 +85,8 @@ def study_of_2009(cells):
                 "2009, 20 km: in SaTScan's new_york runs",
                 taken / satscan_run("new_york")[0],
                 "x",
-                at_most=150,
-                aim=50,
+                at_most=50,
+                aim=25,
             )
         ours = (
             100

@@ -9,7 +9,9 @@ from harness import HAS_SATSCAN, fresh, peak_memory, report, satscan_run, second
 
 import geoclust as gc
 
-TARGETS = {"new_york": (10, 20), "state": (15, 30), "country": (50, 150)}
+# Times as fast as SaTScan: the target and the aim
+TARGETS = {"new_york": (10, 40), "state": (15, 60), "country": (50, 300)}
+AVERAGES = {"new_york": (5, 10), "state": (4, 10), "country": (1, None)}
 TIMER = "import time; {}; start = time.perf_counter(); {}; print(time.perf_counter() - start)"
 
 
@@ -38,17 +40,36 @@ def run():
         report(f"{name}: NumPy path / SaTScan", plain / peer, "x", at_most=limit)
         report(f"{name}: SaTScan / kulldorff", peer / times["kulldorff"], "x", at_least=target, aim=aim)
         for method in ("walr", "walrs", "lalrs"):
-            report(f"{name}: SaTScan / {method}", peer / times[method], "x", at_least=1)
+            least, aim = AVERAGES[name]
+            report(f"{name}: SaTScan / {method}", peer / times[method], "x", at_least=least, aim=aim)
 
     for method in ("kulldorff", "lass", "walr", "walrs", "lalrs"):
         call = f"gc.scan(gdf, 'cases', method={method!r}, **options)"
         report(f"country: memory of {method}", peak_memory("country", call), "GB", at_most=1)
     importing = min(fresh(TIMER.format("import geopandas", "import geoclust")) for _ in range(3))
     report("import geoclust, after geopandas", importing, "s", at_most=0.2)
-    with tempfile.TemporaryDirectory() as empty:
-        first = TIMER.format(
-            "import geoclust as gc; gdf = gc.datasets.new_york()",
-            "gc.compare_scans(gdf, 'cases', population='population')",
+    first_calls()
+
+
+def first_calls():
+    """With an empty cache, the path that geoclust chooses against the better of the two."""
+    carolina = "gdf, options = gc.datasets.north_carolina(), {'population': 'population'}"
+    scans = {"North Carolina": (carolina, "kulldorff")}
+    for name, method in [("new_york", "kulldorff"), ("new_york", "walrs"), ("country", "kulldorff")]:
+        scans[f"{name}, {method}"] = (f"import harness; gdf, options = harness.workload({name!r})", method)
+    for name, (setup, method) in scans.items():
+        code = TIMER.format(
+            f"import geoclust as gc; {setup}", f"gc.scan(gdf, 'cases', method={method!r}, **options)"
         )
-        report("first call, compiling all five methods", fresh(first, NUMBA_CACHE_DIR=empty), "s", at_most=15)
-        report("first call of a later process", fresh(first, NUMBA_CACHE_DIR=empty), "s")
+        times = {}
+        for backend in ("", "numpy", "numba"):
+            with tempfile.TemporaryDirectory() as empty:
+                times[backend] = fresh(code, NUMBA_CACHE_DIR=empty, GEOCLUST_BACKEND=backend)
+        report(f"{name}: first call", times[""], "s", at_most=1 if setup == carolina else None)
+        report(f"{name}: first call, compiling", times["numba"], "s")
+        report(
+            f"{name}: first call / the better path",
+            times[""] / min(times["numpy"], times["numba"]),
+            "x",
+            at_most=2,
+        )

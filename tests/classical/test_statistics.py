@@ -174,9 +174,11 @@ def test_likelihood_ratio_against_a_general_optimiser():
     e = given * o.sum() / given.sum()  # a level that is off is no overdispersion
 
     def deviance(x):
-        return -2 * stats.nbinom.logpmf(o, np.exp(x[0]), np.exp(x[0]) / (np.exp(x[0]) + e)).sum()
+        return (
+            -2 * stats.nbinom.logpmf(o, np.exp(x[0]), np.exp(x[0]) / (np.exp(x[0]) + e * np.exp(x[1]))).sum()
+        )
 
-    best = optimize.minimize(deviance, [1], method="Nelder-Mead", tol=1e-10).fun
+    best = optimize.minimize(deviance, [1, 0.1], method="Nelder-Mead", tol=1e-10).fun
     result = run(
         "overdispersion_test", gdf, population=None, expected=given, rescale=False, kind="likelihood_ratio"
     )

@@ -22,6 +22,6 @@ nav:
   - index.md
   - tutorial.md
   - space-time-tutorial.md
-  - Analyses: [scan.md, windows.md, space-time.md, cluster-model.md, classical.md, power.md]
-  - Data and output: [input.md, files.md, maps.md, command-line.md, qgis.md, satscan.md]
+  - Analyses: [scan.md, clusters.md, windows.md, space-time.md, values.md, cluster-model.md, classical.md, power.md]
+  - Data and output: [input.md, files.md, writing.md, maps.md, report.md, command-line.md, qgis.md, satscan.md]
   - Reference: [reference.md, scan-formulas.md, space-time-formulas.md, classical-formulas.md, performance.md, development.md]

@@ -22,6 +22,7 @@ from ..scanning.api import compare_scans, scan
 from ..scanning.result import ScanResult
 from .analysis import Analysis
 from .options import OPTIONS
+from .space_time import space_time
 from .values import of_values
 
 _FIND, _GLOBAL, _FOCUSED = "Find clusters", "Global tests", "Focused tests"
@@ -40,6 +41,7 @@ _ALL = [
     Analysis(scan, "Scan for clusters", _FIND, outlines="clusters", select=ScanResult.select),
     Analysis(compare_scans, "Scan with several methods", _FIND, outlines="clusters", numbers=("pvalue",)),
     *of_values(_FIND),
+    space_time(_FIND),
     Analysis(cluster_model, "Bayesian cluster model", _FIND, outlines="clusters", numbers=()),
     Analysis(empirical_bayes, "Empirical Bayes smoothing", _SMOOTHING, numbers=()),
     Analysis(probability_map, "Probability map", _SMOOTHING, numbers=(), without=("null=multinomial",)),

@@ -28,6 +28,7 @@ class Analysis:
     own: Mapping[str, Option] = field(default_factory=dict)  # options that differ from those in `OPTIONS`
     without: tuple[str, ...] = ()  # options, or choices such as "null=poisson", that do not apply
     select: Callable[..., Any] | None = None  # the result's method that the `SELECTION` options go to
+    builders: Mapping[str, Callable[[gpd.GeoDataFrame, Values], object]] = field(default_factory=dict)
     command: str = ""  # if it is not the function's name with hyphens
 
     @property
@@ -69,8 +70,9 @@ class Analysis:
     def run(self, gdf: gpd.GeoDataFrame | None, values: Values, progress: Progress = None) -> Any:
         """Return the result for the options that were set. `gdf` is None if it analyses no map."""
         arguments = _arguments(self._for_function, values)
-        for argument in arguments.keys() & BUILDERS.keys():
-            arguments[argument] = BUILDERS[argument](gdf, values)
+        builders = {**BUILDERS, **self.builders}
+        for argument in arguments.keys() & builders.keys():
+            arguments[argument] = builders[argument](gdf, values)
         if self.takes("progress"):
             arguments["progress"] = progress
         result = self.function(**arguments) if gdf is None else self.function(gdf, **arguments)

@@ -2,9 +2,12 @@
 
 from dataclasses import replace
 
+import geopandas as gpd
+
+from ..region.columns import column_named
 from ..spacetime.api import scan_space_time
 from .analysis import Analysis
-from .option import Option
+from .option import Option, Values
 from .options import OPTIONS, SELECTION
 
 _ROWS = ("map", "events")
@@ -78,8 +81,33 @@ _TIME = {
 }  # fmt: skip
 
 
+def _on(gdf: gpd.GeoDataFrame, values: Values) -> object:
+    name = values.get("on", values.get("boundaries_on"))
+    return (name, values["boundaries_on"]) if "boundaries_on" in values else name
+
+
+def _population(gdf: gpd.GeoDataFrame, values: Values) -> object:
+    """Beside a table of populations, `population` names its column."""
+    if (table := values.get("population_file")) is None:
+        return values["population"]
+    people = table[column_named(table, values.get("population", "population"), "population")]
+    return table.drop(columns=people.name).assign(population=people)
+
+
+def _trend(gdf: gpd.GeoDataFrame, values: Values) -> object:
+    try:
+        return float(str(values["time_trend"]).removesuffix("%"))
+    except ValueError:
+        return values["time_trend"]
+
+
 def space_time(group: str) -> Analysis:
     """Return the catalogue's entry."""
     return Analysis(
-        scan_space_time, "Scan over space and time", group, outlines="clusters", own=_DATA | _TIME
+        scan_space_time,
+        "Scan over space and time",
+        group,
+        outlines="clusters",
+        own=_DATA | _TIME,
+        builders={"on": _on, "population": _population, "time_trend": _trend},
     )

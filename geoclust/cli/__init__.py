@@ -32,14 +32,13 @@ def main(arguments: Sequence[str] | None = None) -> int:
         try:
             build_parser().parse_args(arguments, options)
             with outputs.guard(options):
-                options.run(options)
+                return options.run(options) or 0
         except (InputError, OSError, MemoryError) as error:
             say(_text_of(error) or f"The memory ran out. Set or lower {arg('max_radius')}.")
             return 2
         except KeyboardInterrupt:
             say("stopped.")
             return 130
-    return 0
 
 
 def _text_of(problem: Exception | str) -> str:

@@ -2,6 +2,7 @@
 
 import argparse
 import re
+from collections.abc import Collection
 from pathlib import Path
 
 import geopandas as gpd
@@ -11,7 +12,7 @@ import shapely
 from .. import datasets
 from .._checks import InputError
 from .._types import Place
-from ..catalogue import Analysis, Option
+from ..catalogue import Analysis, Option, Values
 from ..io.reading import read, read_table
 from ..region.identifiers import match
 from ..region.places import list_places
@@ -48,14 +49,19 @@ def analyse(options: argparse.Namespace) -> None:
     outputs.check(options)
     analysis: Analysis = options.analysis
     gdf = inputs.read_map(options) if analysis.takes("gdf") else None  # first, as it may rewrite `options`
+    outputs.deliver(analysis.run(gdf, values_of(options, gdf), options.progress), options)
+
+
+def values_of(options: argparse.Namespace, gdf: gpd.GeoDataFrame, skipped: Collection[str] = ()) -> Values:
+    """Return the analysis's options that were set."""
     values = {
         name: _value(option, given, gdf)
-        for name, option in analysis.options.items()
-        if (given := getattr(options, name)) is not None
+        for name, option in options.analysis.options.items()
+        if (given := getattr(options, name)) is not None and name not in skipped
     }
-    if idle := analysis.idle(values):
+    if idle := options.analysis.idle(values):
         raise InputError(idle[0])
-    outputs.deliver(analysis.run(gdf, values, options.progress), options)
+    return values
 
 
 def _value(option: Option, given: str | list[str], gdf: gpd.GeoDataFrame) -> object:

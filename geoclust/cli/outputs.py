@@ -2,7 +2,7 @@
 
 import argparse
 import os
-from collections.abc import Callable, Hashable, Iterator
+from collections.abc import Callable, Hashable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
@@ -14,6 +14,7 @@ from .._checks import InputError, needs, noting_warnings, warn, whole_number
 from .._messages import arg
 from .._types import File
 from ..io.atomic import drafts, writable_path
+from ..io.fields import date_columns
 from ..io.paths import absolute, collecting_reads, note_read
 from ..io.protection import protect_inputs
 from ..io.writing import FORMATS, as_json, check_output
@@ -156,15 +157,26 @@ def _picture(options: argparse.Namespace) -> Path:
     return target
 
 
-def deliver(result: Result, options: argparse.Namespace, **figure: str) -> None:
-    """Print first, so that a full disk loses nothing."""
+def _dates_as_text(table: pd.DataFrame) -> pd.DataFrame:
+    return table.assign(**{name: table[name].dt.strftime("%Y-%m-%d") for name in date_columns(table)})
+
+
+def deliver(
+    result: Result,
+    options: argparse.Namespace,
+    more: Mapping[str, pd.DataFrame] | None = None,
+    /,
+    **figure: str,
+) -> None:
+    """Print first, so that a full disk loses nothing. JSON also gets any `more` tables."""
     if options.json:
         layers = {name: table for name, table in result._layers().items() if name != "cells"}
         if isinstance(result, Clustered):
             layers["clusters"] = result.clusters.assign(
                 members=[result.members(n).tolist() for n in result.clusters.index]
             )
-        print(as_json(result._record() | layers))
+        tables = {name: _dates_as_text(table) for name, table in {**layers, **(more or {})}.items()}
+        print(as_json(result._record() | tables))
     else:
         print(in_flags(result.summary(options.names) if options.names else result.summary(), options))
     if options.output:

@@ -7,7 +7,7 @@ from typing import Any, NoReturn
 from .._checks import InputError
 from .._version import __version__
 from ..catalogue import ANALYSES, Analysis, Option
-from . import commands, inputs, outputs, plugin, standardise
+from . import commands, inputs, outputs, plugin, space_time, standardise
 from .spelling import flag
 
 _METAVARS = {"whole": "N", "seed": "N", "layer": "FILE", "table": "FILE"}  # or else the kind's own name
@@ -57,7 +57,8 @@ def build_parser() -> argparse.ArgumentParser:
 
 def _add_analysis(command: argparse.ArgumentParser, analysis: Analysis) -> None:
     group = command.add_argument_group("the analysis")
-    taken = _reading_flags() if analysis.takes("gdf") else set()
+    dated = analysis.takes("date")  # its long tables are not added up
+    taken = _reading_flags(not dated) if analysis.takes("gdf") else set()
     for name, option in analysis.options.items():
         if option.kind == "file" and option.required:
             group.add_argument(name, metavar="FILE", help=_help(option))
@@ -65,15 +66,17 @@ def _add_analysis(command: argparse.ArgumentParser, analysis: Analysis) -> None:
             group.add_argument(flag(name), required=option.required, help=_help(option), **_settings(option))
     outputs.add_flags(command)
     if analysis.takes("gdf"):
-        inputs.add_flags(command, long_tables=analysis.takes("population"))
+        inputs.add_flags(command, long_tables=analysis.takes("population") and not dated)
     command.set_defaults(run=commands.analyse, analysis=analysis)
+    if dated:
+        space_time.add_flags(command)
 
 
 @cache
-def _reading_flags() -> set[str]:
+def _reading_flags(long_tables: bool) -> set[str]:
     """Return the names of the flags that say how to read FILE. One such as --on also serves the analysis."""
     parser = argparse.ArgumentParser()
-    inputs.add_flags(parser)
+    inputs.add_flags(parser, long_tables)
     return set(vars(parser.parse_args(["FILE"])))
 
 

@@ -10,8 +10,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._types import Floats
-from .layout import Likelihood
+from .._types import Floats, Ints
+from .cylinders import Bases
+from .layout import LANES, Likelihood
+from .plain import _running_counts, llr_of
 
 LEVELS_PER_UNIT = 4  # of LLR
 N_LEVELS = 96
@@ -45,3 +47,32 @@ def tabulate(model: Likelihood, total: float, largest: float, of_subjects: bool)
         low, high = np.where(under, middle, low), np.where(under, high, middle)
     excess = np.minimum.accumulate(low[:, ::-1], axis=1)[:, ::-1] * (1 - 1e-6)
     return Thresholds(np.append(0, knots), np.pad(excess, [(0, 0), (1, 0)]), rate)
+
+
+def raise_high(
+    bases: Bases,
+    counts: Ints,
+    sizes: Floats,
+    total: float,
+    model: Likelihood,
+    table: Thresholds,
+    best: Floats,
+) -> None:
+    """Raise each replicate's `best` LLR by the high windows of one map, in NumPy."""
+    start, width = 0, bases.order.shape[1]
+    while start < len(bases.order):
+        # Small first steps, as nothing can be skipped until every replicate has a score.
+        rows = slice(start, start + max(1, (4096 if best.all() else 512) // width))
+        order, ends, start = bases.order[rows], bases.ends[rows].ravel(), rows.stop
+        running = _running_counts(counts, order).reshape(-1, LANES)
+        size = sizes.take(order).cumsum(axis=1).ravel()
+        level = int(min(best.min() / bases.scale * LEVELS_PER_UNIT, N_LEVELS - 1))
+        limit = size * table.rate + np.interp(size, table.knots, table.excess[level])
+        largest = np.iinfo(counts.dtype).max
+        limit = np.where(ends, np.clip(limit, model.min_cases - 1, largest), largest).astype(counts.dtype)
+        window, lane = np.divmod(np.flatnonzero(running > limit[:, None]), LANES)
+        llr = bases.scale * llr_of(
+            running[window, lane].astype(float), size[window], np.zeros(1), total, model
+        )
+        higher = llr > best[lane]
+        np.maximum.at(best, lane[higher], llr[higher])

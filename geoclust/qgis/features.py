@@ -9,10 +9,13 @@ import shapely
 from qgis.core import Qgis, QgsCoordinateReferenceSystem, QgsFeature, QgsField, QgsGeometry, QgsWkbTypes
 from qgis.PyQt.QtCore import QDate, QDateTime, QMetaType, QTime, QVariant
 
+from ..io.fields import date_columns
 from ..region.output import unused_name
 
 _TYPES = QMetaType.Type if Qgis.QGIS_VERSION_INT >= 33800 else QVariant.Type
 _TEXT = QMetaType.Type.QString if Qgis.QGIS_VERSION_INT >= 33800 else QVariant.Type.String
+_DATE = QMetaType.Type.QDate if Qgis.QGIS_VERSION_INT >= 33800 else QVariant.Type.Date
+_MOMENT = QMetaType.Type.QDateTime if Qgis.QGIS_VERSION_INT >= 33800 else QVariant.Type.DateTime
 _NUMBERS = {"f": _TYPES.Double, "i": _TYPES.LongLong, "u": _TYPES.LongLong, "b": _TYPES.Bool}
 
 
@@ -53,7 +56,15 @@ class Rows:
 def fields_and_values(table: pd.DataFrame) -> tuple[list[QgsField], list[list[object]]]:
     """Return a field for each column, and each row's attributes, with None for what is missing."""
     fields, columns = [], []
+    dates = date_columns(table)
     for name, values in table.items():
+        if values.dtype.kind == "M":
+            fields.append(QgsField(str(name), _DATE if name in dates else _MOMENT))
+            convert = (
+                (lambda day: QDate(day.date())) if name in dates else (lambda t: QDateTime(t.to_pydatetime()))
+            )
+            columns.append([None if pd.isna(item) else convert(item) for item in values])
+            continue
         kind = _NUMBERS.get(values.dtype.kind)
         fields.append(QgsField(str(name), _TEXT if kind is None else kind))
         items = values.astype(object).tolist() if kind is not None else list(map(str, values))

@@ -15,6 +15,8 @@ from ..io.writing import as_json
 from ..region.output import unused_name
 from ..results import styles
 from ..results.base import WithCells
+from ..spacetime.result import SpaceTimeResult
+from ..spacetime.temporal import with_time
 from .features import Rows, crs_text, fields_and_values, geometry_of
 from .styles import apply_style
 
@@ -104,6 +106,8 @@ def add_to_project(
     if (outlines := tables[title]) is not None:
         layer = _memory_layer(f"{name}, {title}", writable(outlines), outlines.geometry.to_numpy(), result)
         styled.append((layer, styles.of_outlines(result, shown)))
+    if isinstance(result, SpaceTimeResult):
+        styled = [(one, with_time(result, "cells" if one is cells else title, qml)) for one, qml in styled]
     project = project or QgsProject.instance()
     for layer, style in styled:
         apply_style(project.addMapLayer(layer), style, project)

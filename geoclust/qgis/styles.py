@@ -5,10 +5,13 @@ from qgis.PyQt.QtXml import QDomDocument
 
 
 def apply_style(layer: QgsVectorLayer, qml: str, project: QgsProject | None) -> None:
-    """Give a layer the symbols and labels of a QML document, and unfold its legend."""
+    """Give a layer the symbols, labels and timing of a QML document, and unfold its legend."""
     document, categories = QDomDocument(), QgsMapLayer.StyleCategory
     document.setContent(qml)
-    done, error = layer.importNamedStyle(document, categories.Symbology | categories.Labeling)
+    parts = categories.Symbology | categories.Labeling
+    done, error = layer.importNamedStyle(
+        document, parts | categories.Temporal if "<temporal" in qml else parts
+    )
     if not done:
         raise RuntimeError(f"QGIS refused the style of {layer.name()}: {error}")
     layer.triggerRepaint()

@@ -10,12 +10,12 @@ from .._types import Floats, Ints
 from ..kernels import backend
 from ..kernels.cylinders import Bases, Periods
 from ..kernels.layout import LANES, Chains, Likelihood, Score, _pack
-from ..kernels.thresholds import Thresholds, tabulate
+from ..kernels.thresholds import Thresholds, raise_high, tabulate
 from ..simulation.engine import Statistic
 from ..windows.blocks import BLOCK_SIZE, WindowSet
 from .study import Study
 
-FEWEST_FOR_TABLE = 1_000_000  # cylinders; a smaller scan is over before the table has paid for itself
+FEWEST_FOR_TABLE = 300_000  # cylinders; a smaller scan is over before the table has paid for itself
 
 
 def largest_llr(study: Study, windows: WindowSet) -> Statistic:
@@ -39,6 +39,7 @@ class PeriodByPeriod:
     sizes: Floats  # intervals x cells, summed back from the end
     periods: Periods
     model: Likelihood
+    table: Thresholds | None = None  # with which NumPy finds high cylinders sooner
 
     def __call__(self, counts: Ints) -> Floats:
         """Return each replicate's largest LLR. The counts are overwritten."""
@@ -69,6 +70,15 @@ class PeriodByPeriod:
                 width = block.order.shape[1]
                 order, zeros = (block.order + shifts).reshape(-1, width), np.zeros((1, width))
                 lengths, ends = np.tile(block.lengths, len(a)), np.tile(block.ends, (len(a), 1))
+                if self.table is not None:
+                    bases, high = (
+                        Bases(order, lengths, ends, block.scale),
+                        model._replace(high=True, low=False),
+                    )
+                    raise_high(bases, observed.reshape(-1, LANES), sizes, total[0], high, self.table, best)
+                    model = model._replace(high=False)
+                    if not model.low:
+                        continue
                 size = backend().running_sums(order, sizes)
                 chains = Chains(order, lengths, ends, size, zeros, zeros, block.scale)
                 backend().raise_maxima(
@@ -87,7 +97,7 @@ class ByThresholds:
     def __call__(self, counts: Ints) -> Floats:
         """Return each replicate's largest LLR. The counts are overwritten."""
         if backend().NAME == "numpy":
-            return self.general(counts)
+            return replace(self.general, table=self.table)(counts)
         best, model = np.zeros(LANES), self.general.model
         search = self._in_all_periods if self.general.periods.near[-1] else self._in_each_period
         search(counts, model._replace(low=False), best)

@@ -120,9 +120,11 @@ def test_the_table_of_thresholds_skips_no_maximum(model, rate, options, prospect
     data = over_time.study(2, n=25, days=24, rate=rate)
     plain = scan(data, model, prospective=prospective, **options)
     monkeypatch.setattr(replicates, "FEWEST_FOR_TABLE", 0)
-    quick = scan(data, model, prospective=prospective, **options)
     assert np.ptp(plain.null_distribution) > 1
-    np.testing.assert_allclose(quick.null_distribution, plain.null_distribution, rtol=1e-7)
+    for backend in ("numba", "numpy"):
+        monkeypatch.setenv("GEOCLUST_BACKEND", backend)
+        quick = scan(data, model, prospective=prospective, **options)
+        np.testing.assert_allclose(quick.null_distribution, plain.null_distribution, rtol=1e-7)
 
 
 @pytest.mark.parametrize(

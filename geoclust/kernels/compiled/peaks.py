@@ -16,8 +16,8 @@ from ..layout import LANES, Likelihood
 from ..thresholds import KNOTS_PER_OCTAVE, LEVELS_PER_UNIT, N_LEVELS, N_OCTAVES, Thresholds
 from .elementary import _ONE_BITS, _bits
 from .jit import helper, kernel
-from .rows import lanes_above, larger, spread, store_row, times
-from .vectors import add, any_above, load, lowest_bit, subtract
+from .rows import lanes_above, larger, spread, times
+from .vectors import add, any_above, load, lowest_bit, store, subtract
 
 _STRIDE = 8  # windows that are tested together, before any is alone
 _KNOTS_A_CHORD = 12  # a chord over an eightfold range of sizes lies at most 12% under a square root
@@ -66,7 +66,7 @@ def raise_in_period(
                 if any_above(running, limit):
                     limit = int(min(_threshold(table, floor, size) - held, ceiling))
                 if any_above(running, limit) and bases.ends[i, j]:
-                    store_row(scratch, 0, running)
+                    store(scratch, 0, running)
                     for word, bits in enumerate(lanes_above(running, spread(scratch, limit))):
                         while bits:
                             lane, bits = 64 * word + lowest_bit(bits), bits & (bits - 1)
@@ -99,12 +99,12 @@ def raise_in_all_periods(
         floor = _lowest_level(race.best, bases.scale)
         for t in range(depth):
             size[t] = 0.0
-            store_row(sums, t, spread(sums, 0))
+            store(sums, t, spread(sums, 0))
         for j in range(min(bases.lengths[i], columns)):
             cell, least, most = np.intp(bases.order[i, j]), 1e300, 0.0
             for t in range(depth):
                 more = times(load(counts, cell * depth + t), spread(sums, unit))
-                store_row(sums, t, add(load(sums, t), more))
+                store(sums, t, add(load(sums, t), more))
                 size[t] = value = size[t] + sizes[cell, t]
                 least, most = min(least, value if value > 0 else 1e300), max(most, value)
             if not (bases.ends[i, j] and most > 0):
@@ -123,7 +123,7 @@ def raise_in_all_periods(
                     state = larger(add(state, subtract(load(sums, t), spread(sums, costs[t]))), zero)
                     peak = larger(peak, state)
                 limit = int(min(unit * _intercept(table, floor, low, high, slope), ceiling))
-                store_row(scratch, 0, peak)
+                store(scratch, 0, peak)
                 for word, bits in enumerate(lanes_above(peak, spread(sums, limit))):
                     while bits:
                         lane, bits = 64 * word + lowest_bit(bits), bits & (bits - 1)

@@ -7,7 +7,7 @@ from numba import types
 from numba.extending import intrinsic
 
 from ..layout import LANES
-from .vectors import Vector, _address, _pick, _repeat
+from .vectors import Vector, _pick, _repeat
 
 
 @intrinsic
@@ -18,17 +18,6 @@ def spread(_: Any, like: Any, number: Any) -> Any:
         return _repeat(builder, context.cast(builder, args[1], number, like.dtype), LANES)
 
     return Vector(like.dtype)(like, number), generate
-
-
-@intrinsic
-def store_row(_: Any, array: Any, row: Any, vector: Any) -> Any:
-    """Write a row of a C-contiguous array with LANES columns."""
-
-    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        builder.store(args[2], _address(context, builder, array, args[0], args[1]), align=2)
-        return context.get_dummy_value()
-
-    return types.none(array, types.intp, vector), generate
 
 
 @intrinsic

@@ -6,6 +6,7 @@ from contextlib import contextmanager
 
 import geopandas as gpd
 import numpy as np
+import pandas as pd
 import processing
 from processing.gui.BatchAlgorithmDialog import BatchAlgorithmDialog
 from qgis.core import QgsApplication, QgsProcessingContext, QgsProject, QgsVectorLayer
@@ -19,7 +20,7 @@ CASES = 'décès "d\'enfants"'
 
 
 def write_maps(folder):
-    """Write the 24 counties around Anson in four ways, and two of them as planted clusters."""
+    """Write the 24 counties around Anson in four ways, two of them as planted clusters, and dated rows."""
     counties = gc.datasets.north_carolina().rename(columns={"cases": CASES}).to_crs(32119)
     anson = counties.geometry[counties["county"] == "Anson"].iloc[0].centroid
     areas = counties.iloc[np.sort(np.argsort(counties.centroid.distance(anson).to_numpy())[:24])]
@@ -28,6 +29,8 @@ def write_maps(folder):
     frames = {"areas": areas, "points": points}
     frames |= {f"{name}_lonlat": frame.to_crs(4326) for name, frame in frames.items()}
     frames["planted"] = areas.iloc[:2][["geometry"]].assign(relative_risk=[4, 2])
+    months = areas.assign(month="2024-01"), areas.assign(month="2024-02"), areas.assign(month="2024-03")
+    frames["events"] = pd.concat([*months, months[2].iloc[:2], months[2].iloc[:2]], ignore_index=True)
     for name, frame in frames.items():
         frame.to_file(folder / f"{name}.gpkg", index=False, VERSION="1.2")
     return {name: str(folder / f"{name}.gpkg") for name in frames}

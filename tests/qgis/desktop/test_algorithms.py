@@ -42,6 +42,7 @@ NEEDED = {
         "chains": 1,
         "k_max": 2,
     },
+    "scan_space_time": {"events": "events", "on": "county", "date": "month", "max_radius": "50 km"},
     "probability_map": {"direction": "low"},
     "overdispersion_test": {"kind": "dean_adjusted"},
     "moran_test": {"null": "permutation"},

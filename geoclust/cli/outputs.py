@@ -169,6 +169,14 @@ def deliver(
     **figure: str,
 ) -> None:
     """Print first, so that a full disk loses nothing. JSON also gets any `more` tables."""
+    try:
+        summary = result.summary(options.names) if options.names else result.summary()
+    except InputError:
+        if not options.names:
+            raise
+        # A slip in --names must not cost the analysis.
+        deliver(result, argparse.Namespace(**vars(options) | {"names": None, "report": None}), more, **figure)
+        raise
     if options.json:
         layers = {name: table for name, table in result._layers().items() if name != "cells"}
         if isinstance(result, Clustered):
@@ -178,7 +186,7 @@ def deliver(
         tables = {name: _dates_as_text(table) for name, table in {**layers, **(more or {})}.items()}
         print(as_json(result._record() | tables))
     else:
-        print(in_flags(result.summary(options.names) if options.names else result.summary(), options))
+        print(in_flags(summary, options))
     if options.output:
         result.to_file(options.output)
     if options.report:

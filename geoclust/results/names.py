@@ -34,8 +34,9 @@ def areas_in(result: Described, cells: Ints, names: Array) -> list[str]:
     rows = region.rows_of(cells)
     rows = rows[np.argsort(region.rows[rows])]
     pairs = dict.fromkeys(zip(names[region.rows[rows]], region.cell[rows].tolist(), strict=True))
+    noun = "areas" if region.is_polygon.any() else "places"
     shared = Counter(name for name, _ in pairs)
-    return [name if n == 1 else f"{name} ({n:,})" for name, n in shared.items()]
+    return [name if n == 1 else f"{name} ({n:,} {noun})" for name, n in shared.items()]
 
 
 def member_sentences(result: Described, names: Hashable) -> list[str]:

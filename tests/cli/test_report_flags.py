@@ -40,3 +40,9 @@ def test_refused_before_the_work(flags, message, capsys):
     assert main([*SCAN, *flags]) == 2
     printed = capsys.readouterr()
     assert (message in printed.err, printed.out) == (True, "")
+
+
+def test_a_slip_in_the_names_loses_no_result(capsys):
+    assert main([*SCAN, "--names", "conty", "--output", "out.gpkg"]) == 2
+    assert "Did you mean 'county'" in capsys.readouterr().err
+    assert Path("out.gpkg").exists()

@@ -23,6 +23,7 @@ class Figures:
 
     result: Described
     hide_below: int | None
+    with_expected: bool = True  # false where a cluster's expected count is made of other, hidden counts
 
     @cached_property
     def area_of_row(self) -> Ints:
@@ -136,11 +137,20 @@ class Figures:
         sums = self.counts.sum().rename(_HEADINGS)
         return _text.listed([f"{_text.number(total)} {name}" for name, total in sums.items()])
 
+    def period(self, number: Hashable) -> str:
+        """Give a cluster's dates, if it has any."""
+        cluster = self.clusters.loc[number]
+        if "start" not in cluster or number not in self.allowed.counted:
+            return ""
+        return f", from {str(cluster['start'])[:10]} to {str(cluster['end'])[:10]}"
+
     def ratio_sentence(self, number: Hashable) -> str:
         """Give a cluster's counts, and their ratio with its exact interval."""
         cluster = self.clusters.loc[number]
         if number not in self.allowed.counted or not {"observed", "expected"} <= set(cluster.index):
             return ""
+        if not self.with_expected:
+            return f"It has {_text.count(cluster['observed'], 'case')}."
         observed, expected, people, among = float(cluster["observed"]), float(cluster["expected"]), None, ""
         if "controls" in self.counts and ("controls" in cluster or not self.of_periods):
             controls = cluster.get("controls", self.counts["controls"].to_numpy()[self.members[number]].sum())

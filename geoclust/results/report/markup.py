@@ -33,10 +33,10 @@ figure img { max-width: 100% }
 .long .table { overflow: visible; margin: 0 }
 table { border-collapse: collapse; font-size: .9em; font-variant-numeric: tabular-nums }
 caption { text-align: left; font-weight: bold }
-th, td { padding: .15em .6em; text-align: right; border-bottom: 1px solid #ddd; overflow-wrap: normal }
+th, td { padding: .15em .45em; text-align: right; border-bottom: 1px solid #ddd; white-space: nowrap }
 th { border-color: #1a1a1a; vertical-align: bottom }
 :is(th, td):first-child { text-align: left; padding-left: 0 }
-td:first-child { overflow-wrap: anywhere; min-width: 4em }
+.wraps { white-space: normal; min-width: 8em }
 td { unicode-bidi: isolate }
 tr, pre, li { break-inside: avoid }
 pre { white-space: pre-wrap; border: 1px solid #ccc; padding: .6em; font-size: .85em }
@@ -86,7 +86,8 @@ def table(frame: pd.DataFrame, caption: str = "") -> Html:
         return Html()
 
     def row(entries: Iterable[object], name: str) -> Html:
-        return tag("tr", *(tag(name, str(entry).strip() or " ") for entry in entries))
+        texts = [str(entry).strip() or " " for entry in entries]
+        return tag("tr", *(tag(name, text, kind="wraps" * (len(text) > 14)) for text in texts))
 
     body = tag("tbody", *(row(entries, "td") for entries in frame.itertuples(index=False)))
     return tag(

@@ -62,7 +62,8 @@ def write_report(
         raise InputError(f"{arg('title')} must be text; got {title!r}.")
     if not result.cells.index.equals(result._region.index):
         raise InputError("The rows of result.cells were changed in place. Change a copy, or run again.")
-    figures = Figures(result, None if hide_below is None else whole_number("hide_below", hide_below, 1))
+    least = None if hide_below is None else whole_number("hide_below", hide_below, 1)
+    figures = Figures(result, least, least is None or "expected" in account.safe)
     if hide_below is not None and not figures.counts.size and not figures.of_people:
         figures = Figures(result, None)  # a study of simulated cases has no count to hide
     hiding, known = figures.hide_below is not None, row_names(result, names)
@@ -100,6 +101,10 @@ def write_report(
         (folder / target.name).write_bytes(text.encode("utf-8", "replace"))
 
 
+def _has_intervals(figures: Figures) -> bool:
+    return figures.with_expected and any(map(figures.ratio_sentence, figures.members))
+
+
 def _nameless(figures: Figures) -> bool:
     return figures.hide_below is not None and figures.of_people
 
@@ -112,9 +117,10 @@ def _lead(figures: Figures, known: Array, names: Hashable) -> str:
     text = f" The map shows {_text.count(n, 'cluster')}."
     if not figures.of_people and (names is not None or figures.result.cells.index.dtype.kind not in "iu"):
         areas = areas_in(figures.result, figures.result._cluster_cells()[number], known)
-        text += f" Cluster {number} covers {_text.listed(areas, 4)}."
+        text += f" Cluster {number} covers {_text.listed(areas, 4)}{figures.period(number)}."
         return f"{text} {figures.ratio_sentence(number)}"
-    return f"{text} {figures.ratio_sentence(number).replace('It', f'Cluster {number}', 1)}"
+    subject = f"Cluster {number}{period}," if (period := figures.period(number)) else f"Cluster {number}"
+    return f"{text} {figures.ratio_sentence(number).replace('It', subject, 1)}"
 
 
 def _map(theme: Theme, figures: Figures, known: Array, account: Account) -> Html:
@@ -155,12 +161,11 @@ def _clusters(account: Account, figures: Figures, known: Array) -> Html:
     for number in figures.allowed.placed:
         cluster, areas = figures.clusters.loc[number], figures.members[number]
         kind = f": {look_of(result, cluster['label']).words}" if "label" in cluster else ""
-        period = f", {str(cluster['start'])[:10]} to {str(cluster['end'])[:10]}" if "start" in cluster else ""
         counts = figures.ratio_sentence(number) or "Its counts are hidden." * (
             number not in figures.allowed.counted
         )
         parts += [
-            tag("h3", f"Cluster {number}{kind}{period * (number in figures.allowed.counted)}"),
+            tag("h3", f"Cluster {number}{kind}{figures.period(number)}"),
             tag("p", counts),
         ]
         if _nameless(figures):
@@ -189,7 +194,7 @@ def _clusters(account: Account, figures: Figures, known: Array) -> Html:
         "The clusters",
         table(account.clusters.reset_index()),
         tag("p", account.cluster_note, kind="aside"),
-        tag("p", _SELECTION * any(map(figures.ratio_sentence, figures.members)), kind="aside"),
+        tag("p", _SELECTION * _has_intervals(figures), kind="aside"),
         *parts,
     )
 
@@ -240,7 +245,7 @@ def _left_out(figures: Figures, known: Array, scope: str) -> Html:
 
 def _methods(account: Account, figures: Figures) -> Html:
     text, cited = account.method, list(account.references)
-    if any(map(figures.ratio_sentence, figures.members)):
+    if _has_intervals(figures):
         binomial = any("people" in figures.ratio_sentence(number) for number in figures.members)
         text += (
             " Intervals for a cluster's ratio of observed to expected cases are exact "

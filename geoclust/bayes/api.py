@@ -23,6 +23,7 @@ from .._types import (
 )
 from ..models import ModelOptions
 from ..region.places import list_places
+from ..results.recording import recorded
 from ..simulation.engine import MonteCarlo
 from ..study.inputs import Inputs
 from ..study.study import Study
@@ -39,6 +40,7 @@ from .result import ClusterModelResult, summarise
 from .units import Units
 
 
+@recorded
 def cluster_model(
     gdf: gpd.GeoDataFrame,
     cases: Column,

@@ -1,29 +1,51 @@
 """The model's findings in words."""
 
-from html import escape
-
 import pandas as pd
 
 from .. import _text
-from .._messages import Message, arg
+from .._messages import arg
+from ..results import references
+from ..results.account import Account
+from . import explanation
 from .draws import weighted_quantiles
 from .findings import Findings
 from .length import MOST_DRAWS, shortfall
 
 
-def summary(result: Findings) -> str:
-    """Return the report as plain text."""
-    parts = [f"{result._title()}\n{_text.paragraph(_scope(result))}", _text.paragraph(_verdict(result))]
-    for caption, table in _tables(result).items():
-        parts.append(f"{caption}\n{table.to_string(index=False)}")
-    return _text.Report("\n\n".join([*parts, *map(_text.paragraph, _notes(result))]))
+def account(result: Findings) -> Account:
+    """Describe a fit."""
+    tables = _tables(result)
+    caption = next(iter(tables), "") if len(result.clusters) else ""
+    return Account(
+        name=result._title(),
+        finding=_finding(result),
+        scope=_scope(result),
+        verdict=_verdict(result),
+        clusters=tables.pop(caption).set_index("cluster") if caption else None,
+        safe=("rate", "observed", "expected"),
+        cluster_note=f"{caption.rstrip(':')}. The map outlines those with a probability of 0.5 or more.",
+        tables=tables,
+        notes=_notes(result),
+        method=explanation.method(result),
+        limits=explanation.LIMITS,
+        references=[references.GANGNON_CLAYTON_2003],
+    )
 
 
-def html(result: Findings) -> str:
-    """Return the short form that a notebook shows."""
-    tables = "".join(table.to_html(index=False) for table in _tables(result).values())
-    verdict = escape(Message(f"{_verdict(result)} {convergence_problem(result)}"))
-    return f"<p><b>{result._title()}</b><br>{verdict}</p>{tables}"
+def _finding(result: Findings) -> str:
+    before, after = 1 - result.k_prior[0], 1 - result.k_posterior[0]
+    cluster = "a cluster" + " away from the sources" * bool(
+        len(result.sources) and not result.settings["sources_in_k"]
+    )
+    if before in (0, 1):
+        return f"The prior settles whether there is {cluster}, so the fit is no evidence on that"
+    if after >= max(0.95, before):
+        return f"There is very probably {cluster}"
+    return (
+        f"There is probably not {cluster}"
+        if after < 0.5
+        else f"The data leave it open whether there is {cluster}"
+    )
 
 
 def convergence_problem(result: Findings) -> str:

@@ -12,6 +12,9 @@ from .._checks import InputError, needs, warn, whole_number
 from .._messages import arg
 from .._settings import record
 from .._types import Floats
+from ..maps.figures import Chart
+from ..results.account import Account
+from ..results.recording import recorded
 from . import report
 from .findings import Findings
 from .fit import Fit
@@ -74,6 +77,7 @@ class ClusterModelResult(Findings):
         "post_rr": "Posterior relative risk",
     }
 
+    @recorded
     def given(self, k: int) -> "ClusterModelResult":
         """Return the result if there are exactly `k` clusters, from the draws that have so many.
 
@@ -93,6 +97,7 @@ class ClusterModelResult(Findings):
             )
         return self.reweight([float(n == k) for n in self.k_prior.index])
 
+    @recorded
     def reweight(self, k_prior: KPrior) -> "ClusterModelResult":
         """Return the result under another prior on the number of clusters, without sampling again.
 
@@ -150,19 +155,6 @@ class ClusterModelResult(Findings):
             return arviz.from_dict(posterior=chains)
         return arviz.from_dict({"posterior": chains})
 
-    def summary(self) -> str:
-        """Return the findings in words, with the tables of clusters, covariates and sources.
-
-        Examples
-        --------
-        >>> import geoclust as gc
-        >>> tracts = gc.datasets.new_york()
-        >>> fit = gc.cluster_model(tracts, "cases", population="population", max_radius="20 km", rng=1)
-        >>> fit.summary().splitlines()[0]
-        'Bayesian cluster model'
-        """
-        return report.summary(self)
-
     def plot(self, column: Hashable = "posterior", **options: Any) -> "Axes":
         """Draw a column of `cells` under the clusters that are more likely than not, or a chart.
 
@@ -182,13 +174,25 @@ class ClusterModelResult(Findings):
         >>> fit.plot("k").get_xlabel()
         'Number of clusters'
         """
+        if not (isinstance(column, str) and column == "trace"):
+            return super().plot(column, **options)
         from ..maps import charts
 
-        if column == "k":
-            return charts.number_of_clusters(self.k_prior, self.k_posterior, **options)
-        if column == "trace":
-            return charts.traces(self._fit.samples, **options)
-        return super().plot(column, **options)
+        return charts.traces(self._fit.samples, **options, note=self._caution())
+
+    def _account(self) -> Account:
+        return report.account(self)
+
+    def _caution(self) -> str:
+        return "The chains have not converged: do not rely on this." * bool(report.convergence_problem(self))
+
+    def _charts(self) -> dict[str, Chart]:
+        def draw(ax: "Axes") -> None:
+            from ..maps import charts
+
+            charts.number_of_clusters(ax, self.k_prior, self.k_posterior)
+
+        return {"k": Chart("The probability of each number of clusters, before and after the data.", draw)}
 
     def _outlined(self) -> tuple[gpd.GeoDataFrame, str]:
         return self.clusters[self.clusters["posterior"] >= 0.5], "cluster with\nprobability ≥ 0.5"
@@ -205,9 +209,6 @@ class ClusterModelResult(Findings):
     def __repr__(self) -> str:
         k = self.k_posterior.idxmax()
         return f"<ClusterModelResult: most probably k = {k} ({self.k_posterior[k]:.2f})>"
-
-    def _repr_html_(self) -> str:
-        return report.html(self)
 
 
 def summarise(fit: Fit, k_prior: Floats, settings: dict[str, Any]) -> ClusterModelResult:

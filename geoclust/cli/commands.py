@@ -42,6 +42,7 @@ def demo(options: argparse.Namespace) -> None:
             counties = tracts.loc[result.members(number), "county"].unique()
             print(f"Cluster {number} lies in {' and '.join(counties)} County.")
         print(f"Wrote the map to {options.map}, and the cells and clusters to {options.output}.")
+        print(f"The report is {options.report}: open it in a browser.")
 
 
 def analyse(options: argparse.Namespace) -> None:

@@ -170,7 +170,7 @@ def deliver(
 ) -> None:
     """Print first, so that a full disk loses nothing. JSON also gets any `more` tables."""
     try:
-        summary = result.summary(options.names) if options.names else result.summary()
+        summary = result.summary(options.names)
     except InputError:
         if not options.names:
             raise

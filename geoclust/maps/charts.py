@@ -11,7 +11,7 @@ from matplotlib.axes import Axes
 from .._checks import InputError
 from .._messages import arg
 from .._types import Array, Floats
-from .figures import new_figure
+from .figures import add_note, new_figure
 
 Panels: TypeAlias = Axes | Sequence[Axes] | Array | None
 Size: TypeAlias = tuple[float, float] | None
@@ -22,24 +22,17 @@ _MARKERS = "os^Dv*"  # and these without colour
 _GREY = "#b0b0b0"
 
 
-def number_of_clusters(
-    prior: pd.Series,
-    posterior: pd.Series,
-    ax: Axes | None = None,
-    title: str | None = None,
-    figsize: Size = None,
-) -> Axes:
+def number_of_clusters(ax: Axes, prior: pd.Series, posterior: pd.Series) -> None:
     """Draw the posterior of k beside its prior."""
-    ax = _axes(ax, figsize or (6, 3.6))[0]
     ax.bar(prior.index - 0.2, prior, 0.4, color=_GREY, label="prior")
     ax.bar(posterior.index + 0.2, posterior, 0.4, color=COLOURS[0], label="posterior")
     ax.set(xlabel="Number of clusters", ylabel="Probability", xticks=prior.index[:: 1 + len(prior) // 16])
-    ax.set_title(title or "", parse_math=False)
     ax.legend(frameon=False)
-    return ax
 
 
-def traces(samples: pd.DataFrame, ax: Panels = None, title: str | None = None, figsize: Size = None) -> Axes:
+def traces(
+    samples: pd.DataFrame, ax: Panels = None, title: str | None = None, figsize: Size = None, note: str = ""
+) -> Axes:
     """Draw each parameter against the draws, a line for each chain."""
     n = len(samples.columns)
     axes = _axes(ax, figsize or (8, 0.8 + 1.5 * n), rows=n)
@@ -52,6 +45,7 @@ def traces(samples: pd.DataFrame, ax: Panels = None, title: str | None = None, f
         "The chains should overlap, and not drift" if title is None else title, parse_math=False
     )
     axes[-1].set_xlabel("Draw")
+    add_note(axes[-1], note)
     return axes[0]
 
 

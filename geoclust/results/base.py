@@ -2,7 +2,7 @@
 
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any, Self, no_type_check
+from typing import TYPE_CHECKING, Any, Self
 
 import geopandas as gpd
 import pandas as pd
@@ -30,7 +30,6 @@ if TYPE_CHECKING:
 class WithCells(Described, Writable):
     """A result with per-cell answers."""
 
-    @no_type_check
     def summary(self, names: Hashable = None) -> str:
         """Return the findings in words, with any table of clusters and the areas of the significant ones.
 

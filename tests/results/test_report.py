@@ -3,6 +3,7 @@
 import pickle
 import re
 
+import matplotlib.pyplot as plt
 import numpy as np
 import pytest
 import shapely
@@ -141,3 +142,21 @@ def test_in_a_browser_without_a_network(result, tmp_path):
     assert (len(seen["tips"]), HOSTILE in seen["tips"], seen["overflow"]) == (100, True, False)
     assert len(seen["images"]) == report.source.count('<img alt="Chart"')
     assert seen["width"] > 600
+
+
+def test_a_fit_that_has_not_converged_says_so(tmp_path):
+    gdf = random_map(1, 16, "squares", hot=8).assign(name=lambda table: "place " + table.index.astype(str))
+    with pytest.warns(UserWarning, match="not converged"):
+        fit = gc.cluster_model(
+            gdf, "cases", population="population", max_radius=4, n_draws=20, chains=2, rng=1
+        )
+    for column in ("posterior", "k", "trace"):
+        figure = fit.plot(column).figure
+        assert any("not converged" in text.get_text() for ax in figure.axes for text in ax.texts)
+        plt.close(figure)
+    assert f"place {fit.members(1)[0]}" in fit.summary(names="name")
+    for hide_below in (None, 5):
+        report = Report(fit, tmp_path, names="name", hide_below=hide_below)
+        assert report.text.count("The chains have not converged") >= 2  # at the top, and among the warnings
+        assert "gc.cluster_model(" in report.text
+        assert ("The probability of at least one" in report.text) == (hide_below is None)

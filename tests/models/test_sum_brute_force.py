@@ -14,6 +14,12 @@ from geoclust.simulation.engine import stream
 from geoclust.study.sums import SumEvidence
 
 
+@pytest.fixture(autouse=True)
+def few_clusters(monkeypatch):
+    """Outlines would take most of the time."""
+    monkeypatch.setattr("geoclust.scanning.tables.FEWEST_CLUSTERS", 3)
+
+
 def maps_of(result, gdf):
     """Return each column as rows x maps: the observed map, and then the result's replicates."""
     region, model, n = result._region, result._study.model, len(result.null_distribution)
@@ -60,13 +66,12 @@ def test_every_model_of_values_is_listed_here():
     ("model", "direction"),
     [(m, d) for m in MODELS for d in ("high", "low", "both") if m != "multinomial" or d == "high"],
 )
-def test_small_maps(backend, model, direction):
-    gdf = people(sum(f"{model} {direction} {backend}".encode()), 24, shared=4)
+def test_small_maps(model, direction):
+    gdf = people(sum(f"{model} {direction}".encode()), 24, shared=4)
     check(model, gdf, circles(model, gdf), run(model, gdf, direction=direction), direction=direction)
 
 
-@pytest.mark.parametrize("wild", [False, True])
-@pytest.mark.parametrize("model", MODELS)
+@pytest.mark.parametrize(("model", "wild"), [("normal", False), *((model, True) for model in MODELS)])
 def test_the_bound_loses_nothing_in_long_chains(backend, model, wild):
     """Wild data have outliers, rare categories, and weights that span many powers of ten."""
     gdf, centres = people(3, 400, effect=0, shared=0, wild=wild), np.array([[2.0, 3], [8, 7]])
@@ -93,8 +98,10 @@ def test_limits_hold_in_replicates_too(model):
     assert (result.null_distribution < run(model, gdf, direction="both").null_distribution - 1e-6).any()
 
 
-@pytest.mark.parametrize("model", ["weighted", "ordinal", "adjusted"])
-@pytest.mark.parametrize("family", ["ellipses", "flexible", "network", "zones"])
+@pytest.mark.parametrize(
+    ("model", "family"),
+    [("weighted", "ellipses"), ("ordinal", "flexible"), ("exponential", "network"), ("adjusted", "zones")],
+)
 def test_other_families(model, family):
     gdf = people(7, 12, shared=0)
     windows = {

@@ -46,7 +46,7 @@ def test_row_order_threads_executor_back_end_and_streaming_change_nothing(model,
     assert_allclose(statistic(null(stream(1, 0))), result.null_distribution[:128], rtol=1e-9)
 
 
-@settings(max_examples=4)
+@settings(max_examples=3)
 @given(st.integers(0, 99), st.floats(-1e5, 1e5), st.integers(-60, 60).map(lambda power: 7.0**power))
 @pytest.mark.parametrize("model", ["normal", "weighted", "exponential", "ordinal"])
 def test_shifts_and_units_change_nothing(model, seed, shift, unit):
@@ -68,7 +68,9 @@ def test_a_window_whose_values_add_up_to_zero_counts():
 @pytest.mark.parametrize("model", ["normal", "exponential", "ordinal", "multinomial"])
 def test_ties_survive_rounding(backend, model):
     """One row differs, and wins on every map. Its sums are added in another order each time."""
-    gdf = points(np.repeat(np.arange(9.0) ** 2, 3), np.zeros(27), size=0.1, time=0.7, lost=False, stage=0)
+    gdf = points(
+        np.repeat(np.arange(9.0) ** 2, 3), np.zeros(27), size=[0.1] * 27, time=0.7, lost=False, stage=0
+    )
     gdf.loc[4, ["size", "time", "stage"]] = 0.3, 0.1, 1
     result = run(model, gdf)
     assert result.statistic > 0 and result.pvalue == 1

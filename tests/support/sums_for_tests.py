@@ -23,7 +23,7 @@ MODELS = {
 }
 
 
-def run(model, gdf, **options):
+def run(model, gdf, /, **options):
     options = {"n_simulations": 64, "rng": 1, "workers": 1, "prior": "uniform"} | MODELS[model] | options
     return (scan_jointly if "sets" in options else scan_values)(gdf, **options)
 

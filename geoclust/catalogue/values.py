@@ -64,14 +64,14 @@ _SETS = {
 
 def of_values(group: str) -> list[Analysis]:
     """Return the catalogue's entries."""
-    unrestricted = ("flexible_alpha",)
+    of_one_count = ("flexible_alpha", "select=gini")
     return [
         Analysis(
             scan_values, "Scan measurements, survival or categories", group, outlines="clusters",
-            own=_VALUES, without=(*unrestricted, "missing=zero"), select=ValuesResult.select,
+            own=_VALUES, without=(*of_one_count, "missing=zero"), select=ValuesResult.select,
         ),
         Analysis(
             scan_jointly, "Scan several diseases or strata at once", group, outlines="clusters",
-            own=_SETS, without=unrestricted, select=JointResult.select,
+            own=_SETS, without=of_one_count, select=JointResult.select,
         ),
     ]  # fmt: skip

@@ -81,13 +81,14 @@ class ValuesResult(SumResult):
     Examples
     --------
     >>> import geoclust as gc
-    >>> from geoclust.scanning.values import scan_values
     >>> counties = gc.datasets.north_carolina()
     >>> size = (counties["population"] > 3000).map({True: "large", False: "small"})
-    >>> result = scan_values(counties, size, model="multinomial", rng=1)
+    >>> result = gc.scan_values(counties, size, model="multinomial", rng=1)
     >>> list(result.by_category.loc[1].index)
     ['large', 'small']
     """
+
+    __module__ = "geoclust"
 
     @property
     def by_category(self) -> pd.DataFrame:
@@ -111,11 +112,12 @@ class JointResult(SumResult):
     Examples
     --------
     >>> import geoclust as gc
-    >>> from geoclust.scanning.jointly import scan_jointly
     >>> sets = {"early": dict(cases="cases", population="population")}
-    >>> list(scan_jointly(gc.datasets.north_carolina(), sets, rng=1).by_set.columns)
+    >>> list(gc.scan_jointly(gc.datasets.north_carolina(), sets, rng=1).by_set.columns)
     ['observed', 'expected', 'obs_exp', 'rel_risk', 'llr']
     """
+
+    __module__ = "geoclust"
 
     @property
     def by_set(self) -> pd.DataFrame:

@@ -13,8 +13,7 @@ import numpy as np
 import pandas as pd
 from harness import HAS_SATSCAN, THREADS, fresh, report, seconds
 
-from geoclust.scanning.jointly import scan_jointly
-from geoclust.scanning.values import scan_values
+import geoclust as gc
 
 N, REPLICATES = 3000, 999
 SETS = [{"cases": name, "population": "people"} for name in ("first", "second")]
@@ -61,7 +60,7 @@ def scan(name, n_simulations=REPLICATES):
         gpd.GeoDataFrame(table(), geometry=gpd.points_from_xy(table().x, table().y)),
         MODELS[name][0],
     )
-    function = scan_jointly if "sets" in options else scan_values
+    function = gc.scan_jointly if "sets" in options else gc.scan_values
     return function(gdf, **options, n_simulations=n_simulations, rng=1, workers=THREADS)
 
 

@@ -7,8 +7,7 @@ import pandas as pd
 import pytest
 from maps_for_tests import from_table
 
-from geoclust.scanning.jointly import scan_jointly
-from geoclust.scanning.values import scan_values
+import geoclust as gc
 
 RUNS = (
     "normal_high normal_both weighted_normal exponential ordinal multinomial multivariate adjusted sequential"
@@ -24,7 +23,7 @@ def run(shared, name):
     assert options.pop("stop_after", 50) == 50
     options["n_simulations"] = 999 if "pvalue_method" in options else 256
     gdf = from_table(pd.read_csv(shared / reference["data"])).set_index("id")
-    return reference, (scan_jointly if "sets" in options else scan_values)(gdf, **options, rng=1)
+    return reference, (gc.scan_jointly if "sets" in options else gc.scan_values)(gdf, **options, rng=1)
 
 
 @pytest.mark.parametrize("name", RUNS.split())

@@ -6,8 +6,7 @@ import numpy as np
 from maps_for_tests import points
 from scipy.special import xlogy
 
-from geoclust.scanning.jointly import scan_jointly
-from geoclust.scanning.values import scan_values
+import geoclust as gc
 
 SETS = [{"cases": name, "population": f"{name}_people"} for name in ("a", "b", "c")]
 MODELS = {
@@ -25,7 +24,7 @@ MODELS = {
 
 def run(model, gdf, /, **options):
     options = {"n_simulations": 64, "rng": 1, "workers": 1, "prior": "uniform"} | MODELS[model] | options
-    return (scan_jointly if "sets" in options else scan_values)(gdf, **options)
+    return (gc.scan_jointly if "sets" in options else gc.scan_values)(gdf, **options)
 
 
 def people(seed, n=40, effect=1.0, shared=6, wild=False):

@@ -112,6 +112,6 @@ def scan_values(
     rule = PValueRule.of(pvalue_method, fitted.gumbel_fits and (direction == "high" or not directed))
     own = {"pvalue_method": pvalue_method, "iterations": iterations, "alpha": alpha}
     settings = settings_of(scan_values, places, options, search, run, **own)
-    settings |= {} if directed else {"direction": None}
+    settings |= {} if directed else {"direction": "both"}  # a cluster can mirror another here too
     settings |= {"categories": list(fitted.names)} if fitted.names else {}
     return analyse_sums(ValuesResult, gdf, SumStudy.of(region, fitted, search), run, rule, settings)

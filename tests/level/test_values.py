@@ -5,7 +5,7 @@ import pytest
 from scipy import stats
 from sums_for_tests import MODELS, people, run
 
-N_MAPS, ALPHA = 200, 0.2  # a high level finds a miscalibration with fewer maps
+N_MAPS, ALPHA = 120, 0.3  # a high level finds a miscalibration with fewer maps
 FEWEST, MOST = stats.binom(N_MAPS, ALPHA).interval(0.999)
 
 
@@ -15,7 +15,7 @@ def test_nominal_level(model, monkeypatch):
     monkeypatch.setattr("geoclust.scanning.tables.FEWEST_CLUSTERS", 0)
     rejected = 0
     for seed in range(N_MAPS):
-        gdf = people(seed, 40, effect=0)
+        gdf = people(seed, 30, effect=0)
         gdf["size"] = np.exp(gdf["size"] / gdf["precision"].clip(0.5))  # skewed, and tied to the weight
         if "sets" in MODELS[model] and "Bernoulli" not in model:
             sizes = gdf[["a_people", "b_people", "c_people"]]

@@ -79,7 +79,7 @@ def drop_table(path: Path, name: str) -> None:
         database.execute('DROP TABLE "{}"'.format(name.replace('"', '""')))
         for listing in ("gpkg_contents", "gpkg_ogr_contents"):
             if _has(database, listing):
-                database.execute(f"DELETE FROM {listing} WHERE table_name = ?", (name,))
+                database.execute(f"DELETE FROM {listing} WHERE table_name = ?", (name,))  # nosec B608
 
 
 def _has(database: sqlite3.Connection, table: str) -> bool:

@@ -83,7 +83,7 @@ def _plain_name(name: str) -> str:
 
 @contextmanager
 def _plain_folder() -> Iterator[Path]:
-    for place in (tempfile.gettempdir(), "/tmp", "~", "."):
+    for place in (tempfile.gettempdir(), "/tmp", "~", "."):  # nosec B108
         if _is_plain(absolute(place) / "file") and can_write(absolute(place)):
             with scratch_folder(absolute(place), private=True) as folder:
                 yield folder

@@ -5,7 +5,7 @@ import warnings
 import zipfile
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from pathlib import Path
-from xml.etree import ElementTree
+from xml.etree import ElementTree  # nosec B405
 
 import numpy as np
 import pandas as pd
@@ -164,7 +164,8 @@ def _check_ods_extent(path: Path, wanted: Callable[[str], bool]) -> None:
     """OpenDocument writes a million empty rows as one, which pandas would spell out."""
     table = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
     with zipfile.ZipFile(path) as archive:
-        pages = ElementTree.fromstring(archive.read("content.xml")).iter(f"{table}table")
+        # ElementTree fetches no external entities, and expat limits how far internal ones expand.
+        pages = ElementTree.fromstring(archive.read("content.xml")).iter(f"{table}table")  # nosec B314
     for page in (page for page in pages if wanted(page.get(f"{table}name", ""))):
         rows = width = 0
         for row in page.iter(f"{table}table-row"):

@@ -64,7 +64,7 @@ class Bernoulli(Model):
         """Draw `n_cases` by their odds, or else make each subject a case at the background `rate`."""
         if n_cases is not None:
             return partial(_with_total, self.counts.size.astype(np.int64), factor, n_cases)
-        assert rate is not None
+        assert rate is not None  # nosec B101
         return with_odds(self.counts.size, rate / (1 - rate) * factor)
 
 

@@ -43,7 +43,7 @@ class Multinomial(Individuals):
     def read(cls, region: Region, sought: Likelihood) -> Self:
         """Keep the categories that occur."""
         model, column = super().read(region, sought), region.columns["value"]
-        assert isinstance(column, Categories)
+        assert isinstance(column, Categories)  # nosec B101
         used, codes = np.unique(model.data["value"].astype(int), return_inverse=True)
         return replace(model, data={"value": codes * 1.0}, categories=tuple(column.names[k] for k in used))
 

@@ -83,7 +83,7 @@ class Poisson(Model):
         """Spread `n_cases` by risk, or else draw independent counts at `rate`."""
         if n_cases is not None:
             return nulls.multinomial(self.counts.size * factor, n_cases)
-        assert rate is not None
+        assert rate is not None  # nosec B101
         return nulls.poisson(self.counts.size * rate * factor)
 
 

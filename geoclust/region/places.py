@@ -56,7 +56,7 @@ def distances_from(region: Region, place: Place, argument: str) -> Floats:
     from scipy.spatial import cKDTree
 
     # On the sphere, measure to the nearest of many points along the shape.
-    assert space.period is not None
+    assert space.period is not None  # nosec B101
     dense = (
         shapely.segmentize(shape, max(shape.length / 100_000, space.period * 1e-9)) if shape.length else shape
     )

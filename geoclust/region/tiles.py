@@ -66,7 +66,7 @@ class Tiling:
 
     def _on_the_map(self, shapes: Geometries, centres: Floats) -> Geometries:
         space = self.space
-        assert space.period is not None
+        assert space.period is not None  # nosec B101
         shapes = shapely.transform(shapes, space.to_coordinates)
         shapes = dateline.unwrap(shapes, space.to_coordinates(centres)[:, 0], space.period)
         return drop_slivers(shapely.make_valid(dateline.cut(shapes, self.west, space.period)))

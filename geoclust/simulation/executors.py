@@ -1,7 +1,7 @@
 """Run tasks on the user's executor. A task holds the whole map, so it goes to each worker only once."""
 
 import functools
-import pickle
+import pickle  # nosec B403
 import tempfile
 from collections.abc import Callable
 from concurrent.futures import CancelledError, Executor, ProcessPoolExecutor
@@ -57,7 +57,7 @@ def _pickled(task: Callable[[int], object]) -> bytes:
 
 @functools.lru_cache(maxsize=1)
 def _load(path: Path) -> Callable[[int], object]:
-    return pickle.loads(path.read_bytes())
+    return pickle.loads(path.read_bytes())  # nosec B301
 
 
 def _from_file(path: Path, number: int) -> object:

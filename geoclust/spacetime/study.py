@@ -198,7 +198,7 @@ def _subjects(records: Records) -> Floats:
 def _poisson(records: Records, by_row: bool, time: TimeOptions) -> Grid:
     """Return the expected cases, before any adjustment but that for weekdays."""
     events, figures, calendar, region = records.events, records.figures, records.calendar, records.region
-    assert figures is not None
+    assert figures is not None  # nosec B101
     if by_row and figures.dates is not None:  # expected counts belong to their row's date alone
         values = figures.numbers.values[events.rows]
         people = Grid.of(events.cell, events.interval, values, (region.n_cells, len(calendar)))

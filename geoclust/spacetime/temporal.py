@@ -1,6 +1,6 @@
 """What QGIS's Temporal Controller needs in a layer's style."""
 
-from xml.etree.ElementTree import SubElement, fromstring, tostring
+from xml.etree.ElementTree import SubElement, fromstring, tostring  # nosec B405
 
 import pandas as pd
 
@@ -11,7 +11,7 @@ from .rows import has_column
 
 def with_time(result: Findings, layer: str, qml: str) -> str:
     """Show a cluster during its period, and a dated row of `cells` during its date."""
-    settings, root = result.settings, fromstring(qml)
+    settings, root = result.settings, fromstring(qml)  # nosec B314
     if layer == "clusters":
         timing = {"mode": "2", "startField": "start", "endField": "end", "limitMode": "1"}  # both included
     elif settings["events"] is None and has_column(result._study.records.table, settings["date"]):

@@ -39,7 +39,7 @@ class Restricted:
     def check(self, total: float, people: Floats | None) -> None:
         """Warn if most of the map could not enter a window whatever its counts. `people` caps the cases."""
         most, alpha = np.minimum(total, np.inf if people is None else people), self.family.restriction
-        assert alpha is not None
+        assert alpha is not None  # nosec B101
         high, low = self._mid_p(most + 0 * self.size, total), 1 - self._mid_p(0 * self.size, total)
         able = (self.model.high & (high < alpha)) | (self.model.low & (low < alpha))
         if self.size[able].sum() < self.size.sum() / 2:
@@ -74,7 +74,7 @@ class Restricted:
     def _blocks(self, counts: Floats | Ints) -> list[tuple[Ints, Block]]:
         """A window holds cells that are all high, or all low."""
         mid_p = self._mid_p(counts, counts.sum(axis=1, keepdims=True))
-        assert self.family.restriction is not None
+        assert self.family.restriction is not None  # nosec B101
         sides = [mid_p] * self.model.high + [1 - mid_p] * self.model.low
         return [found for p in sides for found in self.family.among(p < self.family.restriction)]
 

@@ -57,7 +57,7 @@ class WindowOptions:
         if not (windows is None or isinstance(windows, Ellipses | Flexible | Network)):
             self._require_uniform("zones have no centres. In Python, pass Zones(zones, weights=...)")
             zones = windows if isinstance(windows, Zones) else Zones(windows)
-            assert isinstance(zones.zones, dict)
+            assert isinstance(zones.zones, dict)  # nosec B101
             return ZoneFamily(*common, *zone_cells(region, zones.zones, zones._weights()))
 
         check_projection(region)

@@ -7,6 +7,7 @@ import sys
 
 import geopandas as gpd
 import matplotlib.pyplot as plt
+import numpy as np
 import pandas as pd
 import pytest
 import shapely
@@ -35,7 +36,9 @@ def printed(capsys, *arguments):
 def test_demo(capsys):
     assert main(["demo"]) == 0
     assert "Cluster 1 lies in Broome County" in capsys.readouterr().out
-    assert plt.imread("geoclust-demo.png").std() > 0.05
+    red, green, blue = plt.imread("geoclust-demo.png")[..., :3].T
+    assert 0.01 < np.mean(red - blue > 0.3) < 0.1  # the two clusters, and no more
+    assert np.mean((red == blue) & (green < 0.97)) > 0.2  # the other tracts, in grey
     with open("geoclust-demo-report.html", encoding="utf-8") as report:
         assert "Cluster 1: more cases" in report.read()
     assert len(gpd.read_file("geoclust-demo.gpkg", layer="cells")) == 281

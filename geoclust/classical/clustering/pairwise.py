@@ -43,7 +43,7 @@ class Pairwise:
 
     def squared(self) -> "Pairwise":
         """Return the closeness with each entry squared."""
-        assert self.scale is not None
+        assert self.scale is not None  # nosec B101
         return replace(self, scale=self.scale / 2)
 
     def _tiles(self) -> Iterator[tuple[slice, slice, Floats]]:

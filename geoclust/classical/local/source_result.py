@@ -43,7 +43,7 @@ class SourceTestResult(GlobalTestResult):
         return {"risk": Chart(caption, self._draw_risk), **super()._charts()}
 
     def _detail_table(self) -> dict[str, pd.DataFrame]:
-        assert self.details is not None
+        assert self.details is not None  # nosec B101
         best, in_metres = self.details.iloc[0], self._region.space.metres is not None
         row = {"cells": _text.number(best["n_cells"]), "radius": _text.distance(best["radius"], in_metres)}
         row |= {name: _text.number(best[name]) for name in ("observed", "expected")}
@@ -52,7 +52,7 @@ class SourceTestResult(GlobalTestResult):
     def _draw_risk(self, ax: "Axes") -> None:
         from ...maps import charts
 
-        assert self.details is not None
+        assert self.details is not None  # nosec B101
         rows = pd.DataFrame(self.cells[["distance", "observed", "expected", "cum_smr"]]).dropna()
         unit, name = (1.0, "the map's units") if self._region.space.metres is None else (1.0, "m")
         if name == "m" and rows["distance"].max() >= 2000:

@@ -101,6 +101,7 @@ class Exponential(Individuals):
                 "everywhere. An area with shorter follow-up can look like a cluster."
             ],
             legends={"obs_exp": "Observed / expected\nevents"},
+            risk="a ratio of observed to expected events",
         )
 
     def caption(self, cluster: pd.Series) -> str:

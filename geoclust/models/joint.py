@@ -176,6 +176,7 @@ class Joint(SumModel):
                 for k, name in enumerate(self.names, 1)
                 for c, noun in nouns.items()
             },
+            "data set",
         )
 
     def caption(self, cluster: pd.Series) -> str:

@@ -37,6 +37,8 @@ class Terms(NamedTuple):
     limits: Sequence[str] = ()
     capped: str = "individuals"  # what max_population is a share of
     legends: Mapping[str, str] = {}  # for the model's columns of `cells`
+    part: str = "category"  # what each of the model's `names` is
+    risk: str = "a relative risk"  # what min_rr and max_rr limit
 
 
 @dataclass(frozen=True)

@@ -1,10 +1,12 @@
 """How a scan was made, and what it cannot show: the part of its report that depends on no count."""
 
-from collections.abc import Mapping
-from typing import Any
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
 
+from .. import _text
 from ..results import references as cite
 from ..results import wording
+from ..study.scored import AnyStudy
 from ..study.study import Study
 
 # Each method's statistic, who proposed it, and where
@@ -43,32 +45,49 @@ _PVALUES = {
 }
 
 
-def windows(study: Study, settings: Mapping[str, Any], n_windows: int) -> str:
-    """Say how many windows were tried, and how large."""
-    return study.family.in_words(
-        n_windows, "population" if settings["expected"] is None else "expected cases"
+class Words(NamedTuple):
+    """What a report says of the model."""
+
+    title: str
+    sought: str  # "high rates"
+    capped: str  # what max_population is a share of
+    assumed: str  # a sentence on what was expected
+    null: str | None  # what was done to simulate a map, unless the null's name says it
+    limits: Sequence[str]  # the model's own, the chief one first
+    references: Sequence[str] = ()
+    risk: str = "a relative risk"  # what min_rr and max_rr limit
+
+
+def of_counts(study: Study, settings: Mapping[str, Any]) -> Words:
+    """Return the words for a scan of one count."""
+    return Words(
+        study.model.title,
+        f"{settings['direction'].replace('both', 'high or low')} rates",
+        "population" if settings["expected"] is None else "expected cases",
+        wording.expectation(settings),
+        None,
+        [wording.NO_CAUSE, *wording.independence(settings)],
     )
 
 
-def method(study: Study, settings: Mapping[str, Any], n_windows: int) -> str:
+def method(study: AnyStudy, settings: Mapping[str, Any], n_windows: int, words: Words) -> str:
     """Return the paragraph of methods."""
     statistic, authors, _ = STATISTICS[settings["method"]]
-    rates, shape = settings["direction"].replace("both", "high or low"), _SHAPES.get(study.family.noun)
-    tried = windows(study, settings, n_windows)
+    shape, tried = _SHAPES.get(study.family.noun), study.family.in_words(n_windows, words.capped)
     if study.family.restriction is not None:  # their number then depends on the counts
         tried = f"restricted {tried.split(' ', 1)[1]}"
     sentences = [
-        f"The map was scanned for clusters of {rates} rates under the {study.model.title}.",
-        wording.expectation(settings),
+        f"The map was scanned for clusters of {words.sought} under the {words.title}.",
+        words.assumed,
         f"The windows{f' ({shape[0]})' if shape else ''} were {tried}",
         f"The test statistic was {statistic} ({authors}).",
-        wording.simulation(settings),
+        _simulation(settings, words.null),
         _PVALUES.get(settings.get("pvalue_method", ""), ""),
     ]
-    for name, words in (("min_rr", "at least"), ("max_rr", "at most")):
+    for name, bound in (("min_rr", "at least"), ("max_rr", "at most")):
         if settings.get(name) is not None:
             side = "high" if name == "min_rr" else "low"
-            sentences.append(f"A {side} window needed a relative risk of {words} {settings[name]:g}.")
+            sentences.append(f"A {side} window needed {words.risk} of {bound} {settings[name]:g}.")
     if settings.get("iterations", 1) > 1:
         sentences.append("Each further cluster was sought and tested with the earlier ones' data removed.")
     elif settings.get("select") == "gini":
@@ -84,21 +103,27 @@ def method(study: Study, settings: Mapping[str, Any], n_windows: int) -> str:
     return " ".join(filter(None, sentences))
 
 
-def limits(study: Study, settings: Mapping[str, Any]) -> list[str]:
+def _simulation(settings: Mapping[str, Any], null: str | None) -> str:
+    if null is None or not settings["n_simulations"]:
+        return wording.simulation(settings)
+    return f"The p-value is from {_text.count(settings['n_simulations'], 'simulated map')}, in which {null}."
+
+
+def limits(study: AnyStudy, settings: Mapping[str, Any], words: Words) -> list[str]:
     """Return what a reader must not conclude."""
     return [
-        wording.NO_CAUSE,
+        words.limits[0],
         "The p-values allow for all the windows of this scan. They do not allow for other diseases, periods "
         "or settings that were tried, nor for choosing the map because it looked alarming.",
         f"Only {study.family.noun}s were tried. A cluster of another shape may be missed, or shown with "
         "ordinary areas around it.",
         *([_BOTH] if settings["direction"] == "both" and settings.get("iterations", 1) == 1 else []),
-        *wording.independence(settings),
+        *words.limits[1:],
         *([wording.OF_AREAS] if study.region.is_polygon.any() else []),
         wording.NO_PROOF_OF_ABSENCE,
     ]
 
 
-def references(study: Study, settings: Mapping[str, Any]) -> list[str]:
+def references(study: AnyStudy, settings: Mapping[str, Any], words: Words) -> list[str]:
     """Return the papers that `method` cites."""
-    return [STATISTICS[settings["method"]][2], *_SHAPES.get(study.family.noun, ())[1:]]
+    return [STATISTICS[settings["method"]][2], *_SHAPES.get(study.family.noun, ())[1:], *words.references]

@@ -16,7 +16,7 @@ class Presentation(Findings):
     """The part of `ScanResult` that only reads its fields."""
 
     def _account(self) -> Account:
-        return report.account(self)
+        return report.of_counts(self)
 
     def _outlined(self) -> tuple[gpd.GeoDataFrame, str]:
         alpha = self.settings["alpha"]
@@ -29,6 +29,6 @@ class Presentation(Findings):
     def __repr__(self) -> str:
         significant = len(self._outlined()[0])
         return (
-            f"<ScanResult {self.settings['method']}: statistic {self.statistic:.3f}, "
+            f"<{type(self).__name__} {self.settings['method']}: statistic {self.statistic:.3f}, "
             f"p {_text.pvalue(self.pvalue)}, {_text.count(significant, 'significant cluster')}>"
         )

@@ -1,6 +1,8 @@
 """A scan's findings in words."""
 
 import math
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
 
 import pandas as pd
 
@@ -12,45 +14,82 @@ from .findings import Findings
 from .methods import TITLES
 
 
-def account(result: Findings) -> Account:
+class Figures(NamedTuple):
+    """The model's part of what a report quotes from the data."""
+
+    scope: str
+    first: str  # on the most likely cluster
+    kind: str  # the heading of the clusters' labels
+    columns: Mapping[str, pd.Series]  # text for the table of clusters, by heading
+    safe: Sequence[str]  # those that follow from a cluster's own counts and the map's
+    note: str  # how to read them
+    caveat: str  # the same for significant ones, after "not every cell in it need"
+    none: str  # why there is no cluster
+
+
+def account(result: Findings, words: explanation.Words, figures: Figures) -> Account:
     """Describe a scan."""
-    settings, study = result.settings, result._study
-    rates, alpha = settings["direction"].replace("both", "high or low"), settings["alpha"]
+    settings, study, alpha = result.settings, result._study, result.settings["alpha"]
     evidence = "evidence" if result.pvalue <= alpha else "no significant evidence"
     finding = f"There is {evidence} of a cluster at the {alpha * 100:g}% level"
     if not len(result._significance.replicates):
         finding = f"No test was made, as {arg('n_simulations')} is 0"
-    table, note = _table(result), "A cluster's rel. risk is its rate over that of the rest of the map."
+    table, note = _table(result, figures), figures.note
     if (result.clusters["pvalue"] <= alpha).any():
         note = (
             "* Significant, allowing for all the windows tried. A cluster's edge is uncertain, and not every "
-            "cell in it need have an unusual rate. Its relative risk, which is its rate over that of the "
-            "rest of the map, tends to be overstated."
+            f"cell in it need {figures.caveat}"
         )
+    none = "No cluster meets the terms of this selection." if "select" in settings else figures.none
     posterior = (
         "The column posterior gives each cell's probability of lying in the cluster, assuming that there is "
         "exactly one. It is no evidence that there is one."
     )
     return Account(
-        name=f"{TITLES[settings['method']]} for {rates} rates, {study.model.title}",
+        name=f"{TITLES[settings['method']]} for {words.sought}, {words.title}",
         finding=finding,
         pvalue=result.pvalue,
-        scope=f"{_scope(result)} {explanation.windows(study, settings, result.n_windows)}",
+        scope=f"{figures.scope} {study.family.in_words(result.n_windows, words.capped)}",
         verdict=_verdict(result),
-        details=[_first_cluster(result)] if len(table) else [],
+        details=[_first_cluster(result, figures)] if len(table) else [],
         clusters=table,
-        safe=[
-            name
-            for name in table
-            if name in ("rate", "people", "observed", "controls", "expected", "rel. risk")
-        ],
+        safe=[figures.kind, *figures.safe],
         cluster_note=note,
-        notes=_on_the_choice_of_clusters(result) if len(table) else [_why_none(result)],
+        notes=_on_the_choice_of_clusters(result) if len(table) else [none],
         hints=[posterior] if len(table) and result.cells["posterior"].notna().any() else [],
-        method=explanation.method(study, settings, result.n_windows),
-        limits=explanation.limits(study, settings),
-        references=explanation.references(study, settings),
+        method=explanation.method(study, settings, result.n_windows, words),
+        limits=explanation.limits(study, settings, words),
+        references=explanation.references(study, settings, words),
     )
+
+
+def of_counts(result: Findings) -> Account:
+    """Describe a scan of one count."""
+    clusters, first = result.clusters, ""
+    for _, row in clusters[:1].iterrows():
+        first = f"{_text.count(row['observed'], 'case')} against {_text.number(row['expected'])} expected"
+        if math.isfinite(row["rel_risk"]):
+            first += f", a rate {row['rel_risk']:.2f} times that of the rest of the map"
+    counts = {"observed": clusters["observed"]}
+    if result._study.model.of_subjects:
+        sizes = result._region.total(result._study.model.counts.size)
+        people = pd.Series([sizes[cells].sum() for cells in result._members], clusters.index, float)
+        counts = {"people": people, **counts, "controls": people - clusters["observed"]}
+    columns = {name: values.map(_text.number) for name, values in counts.items()}
+    columns["expected"] = clusters["expected"].map(_text.number)
+    columns["rel. risk"] = clusters["rel_risk"].map("{:.2f}".format)
+    figures = Figures(
+        _scope(result),
+        first,
+        "rate",
+        columns,
+        list(columns),
+        "A cluster's rel. risk is its rate over that of the rest of the map.",
+        "have an unusual rate. Its relative risk, which is its rate over that of the rest of the map, tends "
+        "to be overstated.",
+        "No window departs from its expected count in the direction looked for.",
+    )
+    return account(result, explanation.of_counts(result._study, result.settings), figures)
 
 
 def _length(result: Findings, value: float) -> str:
@@ -88,7 +127,7 @@ def _verdict(result: Findings) -> str:
     return text
 
 
-def _first_cluster(result: Findings) -> str:
+def _first_cluster(result: Findings, figures: Figures) -> str:
     first = result.clusters.iloc[0]
     place = f"the cell at {first['center']}"
     if "zone" in first:
@@ -97,16 +136,10 @@ def _first_cluster(result: Findings) -> str:
         reach = _length(result, first.get("semi_major", first["radius"]))
         reach += " map units" * (result._region.space.metres is None)
         place = f"{first['n_cells']:,} cells within {reach} of {first['center']}"
-    risk = ""
-    if math.isfinite(first["rel_risk"]):
-        risk = f", a rate {first['rel_risk']:.2f} times that of the rest of the map"
-    return (
-        f"The most likely cluster is {place}: {_text.count(first['observed'], 'case')} against "
-        f"{_text.number(first['expected'])} expected{risk}."
-    )
+    return f"The most likely cluster is {place}: {figures.first}."
 
 
-def _table(result: Findings) -> pd.DataFrame:
+def _table(result: Findings, figures: Figures) -> pd.DataFrame:
     clusters = result.clusters
     marks = [" *" if p <= result.settings["alpha"] else "  " for p in clusters["pvalue"]]
     where = {
@@ -115,29 +148,16 @@ def _table(result: Findings) -> pd.DataFrame:
     }
     if "zone" in clusters:
         where = {"zone": [str(zone) for zone in clusters["zone"]]}
-    counts = {"observed": clusters["observed"]}
-    if result._study.model.of_subjects:
-        sizes = result._region.total(result._study.model.counts.size)
-        people = pd.Series([sizes[cells].sum() for cells in result._members], clusters.index, float)
-        counts = {"people": people, **counts, "controls": people - clusters["observed"]}
     return pd.DataFrame(
         {
-            "rate": clusters["label"],
+            figures.kind: clusters["label"],
             **where,
             "cells": clusters["n_cells"],
-            **{name: values.map(_text.number) for name, values in counts.items()},
-            "expected": clusters["expected"].map(_text.number),
-            "rel. risk": clusters["rel_risk"].map("{:.2f}".format),
+            **figures.columns,
             "LLR": clusters["llr"].map("{:.2f}".format),
             "p-value": [_text.pvalue(p) + mark for p, mark in zip(clusters["pvalue"], marks, strict=True)],
         }
     ).rename_axis("cluster")
-
-
-def _why_none(result: Findings) -> str:
-    if "select" in result.settings:
-        return "No cluster meets the terms of this selection."
-    return "No window departs from its expected count in the direction looked for."
 
 
 def _on_the_choice_of_clusters(result: Findings) -> list[str]:
@@ -149,7 +169,7 @@ def _on_the_choice_of_clusters(result: Findings) -> list[str]:
         )
     elif settings["direction"] == "both" and (result.clusters["pvalue"] <= settings["alpha"]).any():
         notes.append(
-            "In a scan for high or low rates, the p-values of secondary clusters are not conservative: one "
+            "In a scan in both directions, the p-values of secondary clusters are not conservative: one "
             "hot spot makes the rest of the map look low, and one cool spot makes it look high. To test "
             f"each with the earlier ones removed, run the iterative scan, with {arg('iterations', 10)}."
         )

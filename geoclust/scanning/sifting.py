@@ -64,10 +64,12 @@ class _Batch:
         """Raise the best LLRs by some chains' windows, as far as the last of the `edges`."""
         order, ends = (np.ascontiguousarray(part[rows, : edges[-1]]) for part in (block.order, block.ends))
         lengths = np.minimum(block.lengths[rows], edges[-1])
+        found: Ints
+        bounds: Floats
         found, bounds = self.kernels.sift(order, lengths, ends, edges, self.sieve, self._needed(block.scale))
         ranking, start = np.argsort(-bounds), 0
         while start < len(found):
-            some: Ints = ranking[start : start + _SCORED + start // 4]
+            some = ranking[start : start + _SCORED + start // 4]
             start += len(some)
             some = some[bounds[some] > self._needed(block.scale)[found[some] % LANES]]
             for first in range(0, len(some), 8 * _SCORED):

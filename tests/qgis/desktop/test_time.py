@@ -29,6 +29,8 @@ def test_clusters_show_during_their_period_and_cases_on_their_day(tmp_path):
     result = gc.scan_space_time(cases, rng=1, **options)
     result.to_file(path := tmp_path / "result.gpkg")
     saved = [QgsVectorLayer(f"{path}|layername={name}") for name in ("cells", "clusters")]
+    for layer in saved:  # QGIS switches the timing off as it opens a file
+        layer.loadDefaultStyle()
     parameters = {name.upper(): value for name, value in options.items()} | {
         "SEED": 1,
         "INPUT": saved[0].source(),
@@ -41,6 +43,6 @@ def test_clusters_show_during_their_period_and_cases_on_their_day(tmp_path):
     for cells, clusters in (saved, made, gc.qgis.add_to_project(result, tiles=False)):
         days = first["start"] - day, first["start"], first["end"], first["end"] + day
         seen = [any(feature["cluster"] == 1 for feature in shown(clusters, one)) for one in days]
-        assert seen == [False, True, True, False]
+        assert seen == [False, True, True, False], (clusters.name(), seen)
         on_day = cases["number"][cases["date"] == cases.loc[0, "date"]].tolist()
         assert sorted(feature["number"] for feature in shown(cells, cases.loc[0, "date"])) == on_day

@@ -18,6 +18,7 @@ and the most that this rounding can do is added back. The bound is strict: no ma
 import importlib
 import sys
 from collections.abc import Sequence
+from functools import cache
 from types import ModuleType
 from typing import NamedTuple, Self
 
@@ -78,6 +79,7 @@ def sieve_backend() -> ModuleType:
     return importlib.import_module(".compiled.sieve", __package__) if compiled else sys.modules[__name__]
 
 
+@cache
 def stretches(width: int) -> Ints:
     """Return the columns at which stretches start, and `width`. Those of small windows are short."""
     edges = [0]
@@ -92,11 +94,11 @@ def part_bound(rise: Numeric, fall: Numeric, least: Numeric, most: Numeric, fact
     rising, falling, of_counts, least_rise, least_fall = factors
     tiny = np.float32(1e-12)
     inside, outside = np.maximum(least, tiny), np.maximum(np.float32(1 - 1e-6) - most, tiny)
-    rise, fall = rise * (rise >= least_rise * inside), fall * (fall >= least_fall * inside)
-    return np.maximum(
-        rising * one_side(rise, inside, outside, of_counts),
-        falling * one_side(fall, outside, inside, of_counts),
-    )
+    bound = rising * one_side(rise * (rise >= least_rise * inside), inside, outside, of_counts)
+    if falling > 0:
+        below = falling * one_side(fall * (fall >= least_fall * inside), outside, inside, of_counts)
+        bound = np.maximum(bound, below)
+    return bound
 
 
 def one_side(departure: Numeric, gaining: Numeric, losing: Numeric, of_counts: Numeric) -> Numeric:

@@ -7,7 +7,7 @@ from typing import cast
 import numpy as np
 
 from .._threads import checkpoint
-from .._types import Floats, Ints
+from .._types import Bools, Floats, Ints
 from ..kernels import sieve
 from ..kernels.layout import LANES
 from ..models.sums import SumModel, Sums
@@ -18,7 +18,7 @@ from .maxima import Maximum
 
 _SECONDS = 5e-9  # for each window and sum: see `kernels.expect`
 _SIFTED = 8192  # stretches of windows at a time, at most
-_SCORED = 512  # of those that pass, before the rest are compared with the new best
+_SCORED = 1024  # of those that pass, before the rest are compared with the new best
 
 
 def prepare_sums(study: SumStudy, workers: int) -> tuple[Maximum[SumEvidence], Null, Statistic]:
@@ -62,20 +62,17 @@ class _Batch:
 
     def search(self, block: Block, rows: slice, edges: Ints) -> None:
         """Raise the best LLRs by some chains' windows, as far as the last of the `edges`."""
-        order, ends = (np.ascontiguousarray(part[rows, : edges[-1]]) for part in (block.order, block.ends))
+        part = rows, slice(edges[-1])
+        order, ends = np.ascontiguousarray(block.order[part]), np.ascontiguousarray(block.ends[part])
         lengths = np.minimum(block.lengths[rows], edges[-1])
-        found: Ints
-        bounds: Floats
         found, bounds = self.kernels.sift(order, lengths, ends, edges, self.sieve, self._needed(block.scale))
         ranking, start = np.argsort(-bounds), 0
         while start < len(found):
             some = ranking[start : start + _SCORED + start // 4]
             start += len(some)
             some = some[bounds[some] > self._needed(block.scale)[found[some] % LANES]]
-            for first in range(0, len(some), 8 * _SCORED):
-                row, lane, column = _windows(found[some[first : first + 8 * _SCORED]], edges)
-                kept = ends[row, column]
-                row, lane, column = row[kept], lane[kept], column[kept]
+            for first in range(0, len(some), 4 * _SCORED):
+                row, lane, column = _windows(found[some[first : first + 4 * _SCORED]], edges, ends)
                 inside = [self.kernels.sums_at(order, values, row, lane, column) for values in self.cells]
                 np.maximum.at(self.best, lane, block.scale * self.model.llr(inside, self.whole))
 
@@ -83,11 +80,13 @@ class _Batch:
         return (self.model.needed(self.best / scale) * (1 - 1e-4)).astype(np.float32)  # for single precision
 
 
-def _windows(found: Ints, edges: Ints) -> tuple[Ints, Ints, Ints]:
+def _windows(found: Ints, edges: Ints, ends: Bools) -> tuple[Ints, Ints, Ints]:
     """List the windows of some stretches by chain and replicate, so that their sums can run on."""
-    row, stretch, lane = np.unravel_index(found, (found.max() // LANES + 1, len(edges) - 1, LANES))
-    ranking = np.lexsort([stretch, lane, row])
-    columns = edges[stretch[ranking], None] + np.arange(sieve.LONGEST)
-    within = columns < edges[stretch[ranking] + 1, None]
-    owner = ranking[np.nonzero(within)[0]]
-    return row[owner], lane[owner], columns[within]
+    row, stretch = np.divmod(found // LANES, len(edges) - 1)
+    ranking = np.argsort((row * LANES + found % LANES) * len(edges) + stretch)
+    starts, spans = edges[stretch[ranking]], np.diff(edges)[stretch[ranking]]
+    owner = ranking.repeat(spans)
+    column = np.arange(len(owner)) + (starts + spans - spans.cumsum()).repeat(spans)
+    kept = ends[row[owner], column]
+    owner = owner[kept]
+    return row[owner], found[owner] % LANES, column[kept]

@@ -3,16 +3,18 @@
 import re
 from dataclasses import dataclass
 from pathlib import Path
-from typing import NoReturn
+from typing import NoReturn, TypeAlias
 
 import numpy as np
 import pandas as pd
 
 from .._checks import InputError
-from .._types import Floats, Ints
+from .._types import Bools, Floats, Ints
 from ..region.identifiers import match
 from .paths import note_read
 from .text import read_text
+
+Rows: TypeAlias = dict[int, list[str]]  # the fields of each line, by its number
 
 _FIELD = re.compile(r'"([^"]*)"(?=\s|$)|(\S+)')  # quotes hold an identifier with blanks in it
 _CALENDAR_DATE = r"(1[89]|2[01])\d\d|\d{1,4}[-/.*]\d{1,2}[-/.*]\d{1,4}|\d{4}[-/.*]\d{1,2}|\d{1,2}[-/*]\d{2,4}"
@@ -28,17 +30,19 @@ class Lines:
     @classmethod
     def read(cls, path: Path, encoding: str | None, at_least: int) -> "Lines":
         """Read a file whose lines all have the same number of fields, which is `at_least` or more."""
-        note_read(path)
-        numbered = enumerate(read_text(path, encoding).split("\n"), start=1)
-        rows = {n: fields for n, line in numbered if (fields := split_line(line))}
+        return cls.of(path.name, read_rows(path, encoding), at_least)
+
+    @classmethod
+    def of(cls, name: str, rows: Rows, at_least: int) -> "Lines":
+        """Check that there are rows, and that they are equally long."""
         if not rows:
-            raise InputError(f"{path.name} is empty.")
+            raise InputError(f"{name} is empty.")
         widths = pd.Series({n: len(fields) for n, fields in rows.items()})
         usual = max(widths.mode().max(), at_least)
         if len(uneven := widths[widths != usual]):
             line = uneven.index[0]
-            _refuse(path.name, line, rows[line], f"has {uneven.iloc[0]} fields where {usual} are expected")
-        return cls(path.name, pd.DataFrame(list(rows.values()), list(rows), dtype=object))
+            _refuse(name, line, rows[line], f"has {uneven.iloc[0]} fields where {usual} are expected")
+        return cls(name, pd.DataFrame(list(rows.values()), list(rows), dtype=object))
 
     @property
     def width(self) -> int:
@@ -53,6 +57,13 @@ class Lines:
             kind = "a number" if signed else "a number of 0 or more"
             _refuse(self.name, row.name, row.tolist(), f"lacks {kind} in field {field + 1}")
         return values
+
+    def reject(self, bad: Bools, problem: str) -> None:
+        """Raise an error that quotes the first bad line, if there is one."""
+        if bad.any():
+            row = self.fields.iloc[bad.argmax()]
+            others = f" and {bad.sum() - 1:,} more" if bad.sum() > 1 else ""
+            raise InputError(f"{self.name}, line {row.name}{others}: {' '.join(row)[:70]!r} {problem}")
 
     def places(self, known: pd.Series, known_name: str) -> Ints:
         """Return the position of each line's location among the `known` ones."""
@@ -70,6 +81,13 @@ class Lines:
         if field >= self.width:
             return False
         return all(re.fullmatch(_CALENDAR_DATE, text) for text in self.fields[field].unique())
+
+
+def read_rows(path: Path, encoding: str | None) -> Rows:
+    """Return the lines that are not blank."""
+    note_read(path)
+    numbered = enumerate(read_text(path, encoding).split("\n"), start=1)
+    return {n: fields for n, line in numbered if (fields := split_line(line))}
 
 
 def split_line(line: str) -> list[str]:

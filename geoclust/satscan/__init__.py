@@ -1,0 +1,1 @@
+"""Run a study from SaTScan's parameter file."""

@@ -1,4 +1,4 @@
-"""dBase tables as plain text, as SaTScan reads and writes them.
+"""dBase tables, and a shapefile's points, as plain text, as SaTScan reads and writes them.
 
 GDAL would turn identifiers into numbers, and takes a file for whatever its content suggests, even a
 pointer to a server. A parameter file must not be able to lead there.
@@ -17,6 +17,7 @@ from .text import decode
 
 _HEADER = struct.Struct("<4BIHH20x")  # version, date, records, the lengths of the header and of a record
 _FIELD = struct.Struct("<11sc4xBB14x")  # name, type, width, decimals
+_POINT = struct.Struct("<4x4sidd")  # the length in 16-bit words, the type of shape, x, y
 
 
 def read_dbase(path: Path, encoding: str | None) -> Rows:
@@ -45,18 +46,29 @@ def read_dbase(path: Path, encoding: str | None) -> Rows:
     return {k: [_as_text(next(texts), kind) for _, kind, _, _ in fields] for k in records}
 
 
-def write_dbase(path: Path, table: pd.DataFrame, numeric: list[str]) -> None:
-    """Write a table of text, in UTF-8. The `numeric` columns are declared as numbers."""
+def read_points(path: Path) -> Rows | None:
+    """Return each record's x and y; None unless the file is a whole shapefile of points."""
+    data, at, points = path.read_bytes(), 100, []
+    if data[:4] != (9994).to_bytes(4, "big"):
+        return None
+    while at + _POINT.size <= len(data):
+        words, kind, x, y = _POINT.unpack_from(data, at)
+        if kind not in (1, 11, 21):  # plain, with z, and with a measure
+            return None
+        points.append([repr(x), repr(y)])
+        at += 8 + 2 * int.from_bytes(words, "big")
+    return dict(enumerate(points, start=1))
+
+
+def write_dbase(path: Path, table: pd.DataFrame, kinds: list[str]) -> None:
+    """Write a table of text, in UTF-8. Its columns are declared as text (C), numbers (N) or logical (L)."""
     columns, fields = [], b""
-    for name in table:
+    for name, kind in zip(table, kinds, strict=True):
         cells = [text.encode()[:254] for text in table[name]]
         width = max([1, *map(len, cells)])
-        if name in numeric:
-            decimals = max([0, *(len(cell.partition(b".")[2]) for cell in cells)])
-            fields += _FIELD.pack(name.encode(), b"N", width, decimals)
-        else:
-            fields += _FIELD.pack(name.encode(), b"C", width, 0)
-        columns.append(([(c.rjust if name in numeric else c.ljust)(width) for c in cells], width))
+        decimals = max([0, *(len(cell.partition(b".")[2]) for cell in cells)]) * (kind == "N")
+        fields += _FIELD.pack(name.encode(), kind.encode(), width, decimals)
+        columns.append(([cell.rjust(width) if kind == "N" else cell.ljust(width) for cell in cells], width))
     header = _HEADER.pack(3, 100, 1, 1, len(table), 33 + len(fields), 1 + sum(width for _, width in columns))
     records = (b" " + b"".join(cells) for cells in zip(*(cells for cells, _ in columns), strict=True))
     path.write_bytes(header + fields + b"\r" + b"".join(records) + b"\x1a")

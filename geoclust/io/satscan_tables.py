@@ -42,10 +42,10 @@ def write_tables(targets: Sequence[Path], tables: Sequence[pd.DataFrame]) -> Non
         for target, table in zip(targets, tables, strict=True):
             protect_inputs(target)  # more has been read since the first check
             if target.suffix == ".dbf":
-                numeric = [name for name in table if table[name].dtype.kind in "iuf"]
-                write_dbase(folder / target.name, _as_text(table, "", ""), numeric)
+                kinds = [{"b": "L", "i": "N", "f": "N"}.get(dtype.kind, "C") for dtype in table.dtypes]
+                write_dbase(folder / target.name, _as_text(table, "", ""), kinds)
             else:
-                (folder / target.name).write_text(_aligned(_as_text(table, "infinity", "NA")), "utf-8")
+                (folder / target.name).write_text(_aligned(_as_text(table, "infinity", "n/a")), "utf-8")
 
 
 def _opens_with(file: Path, column: bytes) -> bool:
@@ -57,7 +57,7 @@ def _opens_with(file: Path, column: bytes) -> bool:
 def _as_text(table: pd.DataFrame, infinite: str, missing: str) -> pd.DataFrame:
     def written(value: object) -> str:
         if isinstance(value, bool | np.bool_):
-            return str(value).lower()
+            return "T" if value else "F"
         if not isinstance(value, float):
             return str(value)
         if not np.isfinite(value):

@@ -47,14 +47,17 @@ def of_counts(places: gpd.GeoDataFrame, records: Records, arguments: dict[str, A
 
 
 def of_values(places: gpd.GeoDataFrame, records: Records, arguments: dict[str, Any]) -> ScanResult:
-    """Scan individuals. The third of location A is labelled A/3."""
+    """Scan individuals. The third of location A is labelled A/3.
+
+    Locations without individuals are centres too, so if there are any, `arguments` gains a grid.
+    """
     prm, table = records.design.prm, records.cases("")
     if table["cases"].sum() > MOST_INDIVIDUALS:
         prm.refuse("CaseFile", f"more than {MOST_INDIVIDUALS:,} individuals")
     is_empty = ~places.index.isin(table["id"])
     if is_empty.any():
         prm.refuse_if_on("UseLocationsNetworkFile", "a network with locations that have no individuals")
-        arguments = {"grid": places.geometry} | arguments  # empty locations are centres too
+        arguments.setdefault("grid", places.geometry)
     prm.check()
     if isinstance(network := arguments.get("windows"), Network):
         edges = pd.DataFrame(network.edges)

@@ -1,9 +1,8 @@
 """The public function `run_satscan`."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
+from typing import Any
 
-from .._checks import InputError, collecting_warnings, warn
+from .._checks import InputError, collecting_warnings, warn, whole_number
 from .._messages import Mention, Message, arg
 from .._types import File, Pool, Progress, Seed
 from ..io.files import existing
@@ -22,6 +21,8 @@ from .result import annotated
 from .sources import Sources
 from .tables import Tables
 from .times import Period
+
+FEWEST_FOR_GUMBEL = 99  # replicates; below that SaTScan gives no p-value at all
 
 
 @recorded
@@ -74,45 +75,46 @@ def run_satscan(
     >>> print(result.summary())  # doctest: +SKIP
     """
     prm = Parameters.read(existing(path), encoding)
-    result: ScanResult | SpaceTimeResult
-    with _in_keys():
-        design = Design.read(prm)
-        arguments, selection = design.arguments(), design.selection()
-        prm.check()
-        targets = None if tables is None else check_tables(tables)
-        arguments |= {"rng": rng, "workers": workers, "executor": executor, "progress": progress}
-        arguments |= {} if n_simulations is None else {"n_simulations": n_simulations}
-        sources, period = Sources(prm), Period.read(prm)
-        places = read_places(design, sources)
-        if design.in_space and prm.flag("UseGridFile"):
-            arguments["grid"] = read_grid(design, sources)
-        if design.in_space and prm.flag("UseLocationsNetworkFile"):
-            arguments["windows"] = Network(read_edges(design, sources, places.index))
-        records = Records(design, sources, period, places.index)
-        if design.in_time:
-            result = analyses.over_time(places, records, arguments | selection)
-        else:
-            analyse = analyses.of_values if design.model in VALUE_MODELS else analyses.of_counts
-            result = reported(analyse(places, records, arguments), design, selection, progress)
-    if targets is not None:
-        both = Tables(result, design, period, places.geometry, arguments.get("grid"))
-        write_tables(targets, [both.clusters, both.locations])
+    run: dict[str, Any] = {"rng": rng, "workers": workers, "executor": executor, "progress": progress}
+    if n_simulations is not None:
+        run["n_simulations"] = whole_number("n_simulations", n_simulations, 0)
+    try:
+        with collecting_warnings() as drawn:
+            result = _run(prm, run, tables)
+    except InputError as error:
+        raise InputError(Message(error.args[0]).spelt(_as_key)) from None
+    finally:
+        for message in dict.fromkeys(drawn):
+            warn(message.spelt(_as_key))
     return annotated(result, prm)
 
 
-@contextmanager
-def _in_keys() -> Iterator[None]:
-    """Have the scans' errors and warnings name the file's keys, since their arguments are not the user's."""
+def _run(prm: Parameters, run: dict[str, Any], tables: File | None) -> ScanResult | SpaceTimeResult:
+    design = Design.read(prm)
+    arguments, selection = design.arguments() | run, design.selection()
+    prm.check()
+    if arguments["pvalue_method"] == "satscan" and arguments["n_simulations"] < FEWEST_FOR_GUMBEL:
+        arguments["pvalue_method"] = "standard"
+    targets = None if tables is None else check_tables(tables)
+    sources, period = Sources(prm), Period.read(prm)
+    places = read_places(design, sources)
+    if design.in_space and prm.flag("UseGridFile"):
+        arguments["grid"] = read_grid(design, sources)
+    if design.in_space and prm.flag("UseLocationsNetworkFile"):
+        arguments["windows"] = Network(read_edges(design, sources, places.index))
+    records = Records(design, sources, period, places.index)
+    result: ScanResult | SpaceTimeResult
+    if design.in_time:
+        result = analyses.over_time(places, records, arguments | selection)
+    else:
+        analyse = analyses.of_values if design.model in VALUE_MODELS else analyses.of_counts
+        result = reported(analyse(places, records, arguments), design, selection, run["progress"])
+    if targets is not None:
+        both = Tables(result, design, period, places.geometry, arguments.get("grid"))
+        write_tables(targets, [both.clusters, both.locations])
+    return result
 
-    def as_key(mention: Mention) -> str:
-        return keys.FOR_ARGUMENT.get(mention.name) or arg(mention.name, mention.value, python=mention.python)
 
-    drawn: list[Message] = []
-    try:
-        with collecting_warnings() as drawn:
-            yield
-    except InputError as error:
-        raise InputError(Message(error.args[0]).spelt(as_key)) from None
-    finally:
-        for message in dict.fromkeys(drawn):
-            warn(message.spelt(as_key))
+def _as_key(mention: Mention) -> str:
+    """The scans' messages should name the file's keys, since their arguments are not the user's."""
+    return keys.FOR_ARGUMENT.get(mention.name) or arg(mention.name, mention.value, python=mention.python)

@@ -66,6 +66,11 @@ class Design:
         return self.prm.choice("CoordinatesType", {0: False, 1: True})
 
     @property
+    def penalty(self) -> float:
+        """The exponent of the penalty on long ellipses."""
+        return self.prm.choice("NonCompactnessPenalty", {0: 0.0, 1: 0.5, 2: 1.0})
+
+    @property
     def wants_gini(self) -> bool:
         """SaTScan passes over the switch where Gini clusters are not defined."""
         counts = self.model in ("poisson", "bernoulli") and not self.in_time
@@ -141,9 +146,8 @@ class Design:
             shapes, angles = prm.numbers("EllipseShapes"), prm.numbers("EllipseAngles")
             if len(angles) != len(shapes) or any(n % 1 or n < 1 for n in angles):
                 prm.reject("EllipseAngles", "a whole number for each of the EllipseShapes")
-            penalty = prm.choice("NonCompactnessPenalty", {0: 0.0, 1: 0.5, 2: 1.0})
             kept = {1.0: 1} | dict(zip(shapes, map(int, angles), strict=True))  # the circle always counts
-            found["windows"] = Ellipses(penalty, tuple(kept), tuple(kept.values()), start_angle=90)
+            found["windows"] = Ellipses(self.penalty, tuple(kept), tuple(kept.values()), start_angle=90)
         if prm.flag("UseLocationsNetworkFile"):
             prm.refuse_if_on("SpatialWindowShapeType", "ellipses on a network")
             prm.refuse_if_on("UseGridFile", "a grid on a network")
@@ -168,8 +172,10 @@ class Design:
         if {size for size in sizes if size <= cap} != {size for size in SIZES if size <= cap}:
             prm.refuse("SpatialMaxima", "Gini clusters for other sizes than SaTScan's usual ones")
         prm.refuse_if_on("GiniIndexClusterReportingType", "the Gini clusters of every size")
-        if len(self.sets) > 1 or prm.flag("IterativeScan"):
-            prm.refuse("ReportGiniClusters", "Gini clusters with several data sets, or in rounds")
+        if len(self.sets) > 1 or prm.flag("IterativeScan") or not prm.whole("MonteCarloReps"):
+            prm.refuse(
+                "ReportGiniClusters", "Gini clusters of several sets, in rounds, or without replicates"
+            )
 
     def _time(self) -> dict[str, Any]:
         prm = self.prm

@@ -69,6 +69,8 @@ class Records:
             [self.known, *(table[key].unique() for key in keys[1:])], names=keys
         )
         people = table.groupby(keys)["population"].sum().reindex(every, fill_value=0.0)
+        if self.period.precision == "generic" and table["date"].nunique() > 1:
+            people = _for_each_day(people, self.period)
         return people.reset_index(), lines.width - 3
 
     def _counts(self, key: str, name: str, has_value: bool = False) -> tuple[Lines, pd.DataFrame, int]:
@@ -134,6 +136,15 @@ class Records:
             self.design.prm.notes.append(
                 f"Field {used + 1} of {lines.name}, and any after it, has no use in this model."
             )
+
+
+def _for_each_day(people: pd.Series, period: Period) -> pd.Series:
+    """A generic time is an instant, while a date's figure holds all day. So give the middle of every unit."""
+    wide, days = people.unstack("date"), np.arange(period.start, period.end + 1)
+    known = wide.columns.to_numpy("M8[D]").astype(int)
+    weights = np.array([np.interp(days.astype(int) + 0.5, known, one) for one in np.eye(len(known))])
+    daily = pd.DataFrame(wide.to_numpy() @ weights, wide.index, pd.Index(days.astype(str), name="date"))
+    return daily.stack().rename("population")
 
 
 def _strata(lines: Lines, first: int, n: int) -> list[str] | str:

@@ -19,7 +19,11 @@ def reported(result: ScanResult, design: Design, selection: dict[str, Any], prog
     if prm.flag("IterativeScan"):
         return _at_level(result, _ALPHA)._listing(result.clusters, result._members)
     chosen = result.select(**selection) if selection else result
-    if design.wants_gini and len(result.null_distribution):
+    if not (design.wants_gini or prm.flag("ReportHierarchicalClusters")):  # only the most likely cluster
+        chosen = chosen._listing(chosen.clusters[:1], chosen._members[:1])
+    elif design.wants_gini and not len(result.null_distribution):
+        prm.notes.append("There are no Gini clusters, as they need p-values.")
+    elif design.wants_gini:
         caps = {name: value for name, value in selection.items() if name != "overlap"}
         gini = _at_level(result, design.level("GiniIndexClustersPValueCutOff")).select("gini", **caps)
         if prm.flag("ReportHierarchicalClusters"):

@@ -9,12 +9,14 @@ from pathlib import Path, PureWindowsPath
 
 from .._checks import InputError
 from ..io.paths import note_read
-from ..io.satscan_dbase import read_dbase
+from ..io.satscan_dbase import read_dbase, read_points
 from ..io.satscan_lines import Lines, Rows, read_rows, split_line
 from ..io.text import read_text
 from .parameters import Parameters
 
 _CSV, _DBASE, _SHAPEFILE = "0", "1", "2"
+# What stands for a point's x and y. SaTScan has them this way round, so that shapeX is the latitude.
+_OF_SHAPES = ("shapeY", "shapeX")
 
 
 @dataclass(frozen=True)
@@ -38,22 +40,36 @@ class Sources:
             if not kind:
                 prm.refuse(f"{key}-SourceFieldMap", f"a map of fields without {key}-SourceType")
             elif not all(
-                re.fullmatch(r"[1-9]\d*|oneCount|generatedId|unspecifiedPopDate", e) for e in field_map
+                re.fullmatch(r"[1-9]\d*|oneCount|generatedId|unspecifiedPopDate", entry)
+                or (kind == _SHAPEFILE and entry in _OF_SHAPES)
+                for entry in field_map
             ):
-                prm.refuse(f"{key}-SourceFieldMap", "a field that is blank, or taken from the shapes")
+                prm.refuse(f"{key}-SourceFieldMap", "a field that is blank, or of an unknown kind")
+        elif kind == _SHAPEFILE:
+            prm.refuse(f"{key}-SourceType", f"a shapefile without {key}-SourceFieldMap")
         else:
             prm.refuse_if_on(f"{key}-SourceLinelistFieldMap", f"a line list without {key}-SourceFieldMap")
-        if kind == _SHAPEFILE:
-            prm.refuse(f"{key}-SourceType", "a shapefile")
         prm.check()
         path = self._find(key)
-        if kind == _DBASE:
+        if kind == _SHAPEFILE:
+            rows = self._shapefile(key, path, field_map)
+        elif kind == _DBASE:
             rows = read_dbase(path, prm.encoding)
         else:
             rows = self._delimited(key, path) if kind else read_rows(path, prm.encoding)
-        if any(field_map):
-            rows = {n: _mapped(row, field_map, n, f"{path.name}, line {n}", key) for n, row in rows.items()}
+        if any(field_map) and kind != _SHAPEFILE:
+            rows = _mapped(rows, field_map, path.name, key)
         return path.name, {n: _without_empty_end(row) for n, row in rows.items()}
+
+    def _shapefile(self, key: str, path: Path, field_map: list[str]) -> Rows:
+        note_read(path)
+        if (table := _in_any_case(path.parent, [f"{path.stem}.dbf"])) is None:
+            raise InputError(f"{path.name} lacks its table. Put {path.stem}.dbf beside it.")
+        points = read_points(path) if set(field_map) & set(_OF_SHAPES) else {}
+        if points is None:
+            self.prm.refuse(f"{key}-SourceFieldMap", "coordinates from shapes that are not points")
+            self.prm.check()
+        return _mapped(read_dbase(table, self.prm.encoding), field_map, path.name, key, points)
 
     def _delimited(self, key: str, path: Path) -> Rows:
         prm = self.prm
@@ -120,14 +136,18 @@ def _in_any_case(folder: Path, parts: list[str]) -> Path | None:
     return folder if os.path.isfile(folder) else None
 
 
-def _mapped(row: list[str], field_map: list[str], number: int, where: str, key: str) -> list[str]:
-    if (last := max((int(entry) for entry in field_map if entry.isdigit()), default=0)) > len(row):
-        raise InputError(
-            f"{where} has no field {last}, which {key}-SourceFieldMap names. Check that, and "
-            f"{key}-SourceDelimiter."
-        )
-    made_up = {"oneCount": "1", "generatedId": f"location{number}", "unspecifiedPopDate": "unspecified"}
-    return [made_up.get(entry) or row[int(entry) - 1] for entry in field_map]
+def _mapped(rows: Rows, field_map: list[str], name: str, key: str, points: Rows | None = None) -> Rows:
+    last, mapped = max((int(entry) for entry in field_map if entry.isdigit()), default=0), {}
+    for k, (n, row) in enumerate(rows.items(), start=1):
+        if last > len(row):
+            raise InputError(
+                f"{name}, line {n} has no field {last}, which {key}-SourceFieldMap names. Check that, and "
+                f"{key}-SourceDelimiter."
+            )
+        made = {"oneCount": "1", "generatedId": f"location{k}", "unspecifiedPopDate": "unspecified"}
+        made |= zip(_OF_SHAPES, (points or {}).get(n, ["", ""]), strict=True)
+        mapped[n] = [made[entry] if entry in made else row[int(entry) - 1] for entry in field_map]
+    return mapped
 
 
 def _without_empty_end(row: list[str]) -> list[str]:

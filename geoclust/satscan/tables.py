@@ -8,10 +8,10 @@ import numpy as np
 import pandas as pd
 
 from .._types import Floats, Ints
-from ..models.sums import ratio
 from ..scanning.result import ScanResult
 from ..spacetime.result import SpaceTimeResult
-from .design import KILOMETRE, VALUE_MODELS, Design
+from . import figures
+from .design import KILOMETRE, Design
 from .times import Period
 
 # The figures of a cluster that the table of locations repeats, and their names there
@@ -23,6 +23,8 @@ _REPEATED = {
     "POPULATION": "CLU_POP",
     "MEAN_IN": "CLU_MEAN_I",
     "MEAN_OUT": "CLU_MEAN_O",
+    "W_MEAN_IN": "CL_WMEAN_I",
+    "W_MEAN_OUT": "CL_WMEAN_O",
 }
 
 
@@ -41,8 +43,9 @@ class Tables:
         """A row for each cluster."""
         found = self.result.clusters
         table = pd.DataFrame({"CLUSTER": found.index}, found.index)
-        table = table.assign(**self._where(), **self._when(), **self._evidence(), **self._figures())
-        return table.assign(GINI_CLUST=found["gini"] if "gini" in found else False)
+        table = table.assign(**self._where(), **self._when(), **self._evidence())
+        table = table.assign(**figures.of_clusters(self.result, self.design, self._members))
+        return table.assign(GINI_CLUST=found.get("gini", False))
 
     @cached_property
     def locations(self) -> pd.DataFrame:
@@ -53,17 +56,24 @@ class Tables:
         columns = {"LOC_ID": self.places.index[place], "CLUSTER": of["CLUSTER"]}
         columns |= {name: of[name] for name in ("P_VALUE", "RECURR_INT") if name in of}
         columns |= {there: of[name] for name, there in _REPEATED.items() if name in of}
-        columns |= self._own_figures(place, of.index.to_numpy())
-        names = ("LOC_LAT", "LOC_LONG") if self.design.on_sphere else ("LOC_X", "LOC_Y")
-        columns |= zip(names, self._coordinates(self.places.iloc[place]), strict=True)
+        columns |= figures.of_locations(self.result, self.design, self._place, place, of.index.to_numpy())
+        if self._has_coordinates:
+            names = ("LOC_LAT", "LOC_LONG") if self.design.on_sphere else ("LOC_X", "LOC_Y")
+            columns |= zip(names, self._coordinates(self.places.iloc[place]), strict=True)
+        if "border" in self.result.cells:
+            columns["F_HIERARCH"] = self.result.cells["border"].iloc[place]
         columns["GINI_CLUST"] = of["GINI_CLUST"]
         return pd.DataFrame({name: np.asarray(values) for name, values in columns.items()})
+
+    @property
+    def _has_coordinates(self) -> bool:
+        return self.design.in_space and not self.design.prm.flag("UseLocationsNetworkFile")
 
     @cached_property
     def _place(self) -> Ints:
         """The location of each row of `cells`."""
         cells = self.result.cells
-        return self.places.index.get_indexer(cells["id"] if "id" in cells else cells.index)
+        return self.places.index.get_indexer(cells.get("id", cells.index))
 
     @cached_property
     def _members(self) -> list[Ints]:
@@ -72,10 +82,15 @@ class Tables:
         found = [np.unique(self._place[region.rows[np.isin(region.cell, c)]]) for c in self.result._members]
         if not self.design.in_space:
             return found
-        return [
-            own[np.argsort(np.linalg.norm(points[own] - centre, axis=1), kind="stable")]
-            for own, centre in zip(found, self._embedded(self._centres), strict=True)
-        ]
+        # A location without individuals is on no row, but a circle holds it all the same.
+        empty = np.setdiff1d(np.arange(len(points)), self._place)
+        empty = empty[: 0 if "angle" in self.result.clusters else None]
+        for k, centre in enumerate(self._embedded(self._centres)):
+            own = np.append(found[k], empty)
+            lengths = np.linalg.norm(points[own] - centre, axis=1)
+            order = np.argsort(lengths, kind="stable")
+            found[k] = own[order[lengths[order] <= lengths[: len(found[k])].max()]]
+        return found
 
     @cached_property
     def _centres(self) -> gpd.GeoSeries:
@@ -96,12 +111,15 @@ class Tables:
             return {"LOC_ID": "All"}
         found, unit = self.result.clusters, KILOMETRE if self.design.on_sphere else 1
         columns: dict[str, object] = {"LOC_ID": self.places.index[[one[0] for one in self._members]]}
+        if not self._has_coordinates:
+            return columns
         names = ("LATITUDE", "LONGITUDE") if self.design.on_sphere else ("X", "Y")
         columns |= zip(names, self._coordinates(self._centres), strict=True)
         if "angle" in found:
             minor, major = found["semi_minor"] / unit, found["semi_major"] / unit
-            shape = ratio(major, minor).fillna(1)
-            columns |= {"E_MINOR": minor, "E_MAJOR": major, "E_ANGLE": 90 - found["angle"], "E_SHAPE": shape}
+            shape = self._shapes()
+            angle = (90 - found["angle"]).where(shape > 1, 0.0)  # anticlockwise from the x axis
+            columns |= {"E_MINOR": minor, "E_MAJOR": major, "E_ANGLE": angle, "E_SHAPE": shape}
         else:
             columns["RADIUS"] = found["radius"] / unit
         return columns | {"SPAN": np.array([self._span(one) / unit for one in self._members])}
@@ -115,51 +133,27 @@ class Tables:
     def _when(self) -> dict[str, object]:
         found, period = self.result.clusters, self.period
         return {
-            f"{side.upper()}_DATE": [period.written(day) for day in found.get(side, [whole] * len(found))]
+            f"{side.upper()}_DATE": [
+                period.written(day, not self.design.in_space) for day in found.get(side, [whole] * len(found))
+            ]
             for side, whole in (("start", period.start), ("end", period.end))
         }
 
     def _evidence(self) -> dict[str, object]:
         found = self.result.clusters
         columns: dict[str, object] = {"NUMBER_LOC": [len(one) for one in self._members]}
-        columns["TEST_STAT" if self.design.model == "permutation" else "LLR"] = found["llr"]
-        if len(self.result.null_distribution):
-            columns["P_VALUE"] = found["pvalue"]
-            columns |= {"RECURR_INT": found["recurrence"]} if self.design.prospective else {}
-        return columns
+        if not self.design.in_space:
+            columns["NUMBER_LOC"] = 1
+        if self.design.model != "permutation":
+            columns["LLR"] = found["llr"]
+        if "angle" in found and "LLR" in columns:  # ours includes the penalty
+            s, penalty = self._shapes(), self.design.penalty
+            columns["LLR"] = found["llr"] / (4 * s / (s + 1) ** 2) ** penalty
+        if "angle" in found or "LLR" not in columns:
+            columns["TEST_STAT"] = found["llr"]
+        columns["P_VALUE"] = found["pvalue"]
+        return columns | ({"RECURR_INT": found["recurrence"]} if self.design.prospective else {})
 
-    def _figures(self) -> dict[str, object]:
-        found, model = self.result.clusters, self.design.model
-        if model == "normal":
-            columns = {"OBSERVED": found["n"], "MEAN_IN": found["mean_in"], "MEAN_OUT": found["mean_out"]}
-            return columns | {"VARIANCE": found["variance"], "STD": np.sqrt(found["variance"])}
-        if "expected" not in found:  # its figures are by category or by data set
-            return {}
-        observed = found["events" if model == "exponential" else "observed"]
-        columns = {"OBSERVED": observed, "EXPECTED": found["expected"], "ODE": observed / found["expected"]}
-        if model in ("poisson", "bernoulli"):
-            columns["REL_RISK"] = found["rel_risk"]
-            if "people" in self.result.cells:
-                people = self.result.cells["people"].to_numpy()
-                columns["POPULATION"] = np.array([people[one].sum() for one in self._members])
-        return columns
-
-    def _own_figures(self, place: Ints, number: Ints) -> dict[str, Floats]:
-        cells, model = self.result.cells, self.design.model
-
-        def by_place(values: pd.Series) -> Floats:
-            return np.bincount(self._place, values, len(self.places))[place]
-
-        if model == "normal":
-            return {"LOC_MEAN": by_place(cells["value"]) / by_place(cells["value"] * 0 + 1)}
-        if model in VALUE_MODELS or len(self.design.sets) > 1:
-            return {}
-        observed, expected, total = (
-            by_place(cells["observed"]),
-            by_place(cells["expected"]),
-            cells["observed"].sum(),
-        )
-        columns = {"LOC_OBS": observed, "LOC_EXP": expected, "LOC_ODE": ratio(observed, expected)}
-        if model != "permutation":
-            columns["LOC_RR"] = ratio(observed * (total - expected), expected * (total - observed))
-        return columns
+    def _shapes(self) -> pd.Series:
+        found = self.result.clusters
+        return (found["semi_major"] / found["semi_minor"]).fillna(1)

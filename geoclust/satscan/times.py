@@ -70,12 +70,13 @@ class Period:
         dates = [f"{time}-15" if _unit(time) == "M" else str(time) for time in times if time is not None]
         return np.array(dates, object)[codes]
 
-    def written(self, day: np.datetime64 | pd.Timestamp) -> str:
-        """Return a day as SaTScan writes it."""
+    def written(self, day: np.datetime64 | pd.Timestamp, rounded: bool) -> str:
+        """Return a day as SaTScan writes it: if `rounded`, no more precisely than the cases' times."""
         date = pd.Timestamp(day)
         if self.precision == "generic":
             return str((date - pd.Timestamp(self.start)).days + self.first)
-        return f"{date.year}/{date.month}/{date.day}"
+        parts = {"year": 1, "month": 2}.get(self.precision, 3) if rounded else 3
+        return "/".join(map(str, (date.year, date.month, date.day)[:parts]))
 
     def _time(self, text: str) -> np.datetime64 | None:
         if self.precision != "generic":
@@ -102,8 +103,12 @@ def _read(text: str, period: Period | None) -> np.datetime64 | None:
 
 
 def _with_century(year: int, period: Period) -> int:
-    """Take the century that puts the year nearest to the study."""
-    first, last = (day.astype("M8[Y]").astype(int) + 1970 for day in (period.start, period.end))
-    if last - first > 99:
-        raise InputError("A year has two digits, and the study lasts over a century. Write years in full.")
-    return year + 100 * round(((first + last) / 2 - year) / 100)
+    """Take the century that puts the year nearest to the study, unless SaTScan would take another."""
+    first, last = (int(day.astype("M8[Y]").astype(int)) + 1970 for day in (period.start, period.end))
+    nearest = year + 100 * round(((first + last) / 2 - year) / 100)
+    if last - first > 99 or nearest // 100 not in (first // 100, last // 100):
+        raise InputError(
+            f"The century of the year {year:02} is unclear, in a study of {first} to {last}. Write the years "
+            "of the case, control and population files in full."
+        )
+    return nearest

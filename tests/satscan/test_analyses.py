@@ -169,3 +169,31 @@ def test_over_time(study, keys, options):
     wanted = gc.scan_space_time(MAP, "n", events=events, on="id", **dates, **RUN, **options)
     assert_alike(found, wanted)
     assert found.clusters["start"].tolist() == wanted.clusters["start"].tolist()
+
+
+def test_a_generic_time_of_a_population_is_an_instant(study):
+    people = "".join(f"{p} -2 1000\n{p} 9 {3000 if p == 'a' else 1000}\n" for p in IDS)
+    files = {"s.pop": people, "s.cas": "a 6 0\nb 3 0\n"}
+    cells = run_satscan(study(files, PrecisionCaseTimes=4, StartDate=-5, EndDate=14), n_simulations=0).cells
+    assert cells.loc["a", "people"] == pytest.approx((3 * 1000 + 11 * 2000 + 6 * 3000) / 20)
+
+
+def test_gini_clusters_stand_beside_the_usual_ones(study):
+    keys = {
+        "ScanAreas": 3,
+        "ReportGiniClusters": "y",
+        "CalculateOliveira": "y",
+        "NumBootstrapReplications": 20,
+    }
+    found = run_satscan(study(**keys), rng=1)
+    wanted = gc.scan(MAP, "cases", population="people", direction="both", **RUN)
+
+    def members(result, numbers):
+        return {tuple(result.members(n)) for n in numbers}
+
+    gini = wanted.select("gini")
+    assert members(found, found.clusters.query("gini").index) == members(gini, gini.clusters.index) != set()
+    assert members(found, found.clusters.index) >= members(wanted, wanted.clusters.index)
+    assert found.clusters["llr"].is_monotonic_decreasing
+    assert found.cells["border"].tolist() == wanted.border(20).tolist()
+    assert len(run_satscan(study(ScanAreas=3, ReportHierarchicalClusters="n"), rng=1).clusters) == 1

@@ -121,3 +121,22 @@ def test_cases_outside_the_study_are_an_error_or_left_out(study, line, key):
 def test_bad_files(study, files, keys, message):
     with pytest.raises(gc.InputError, match=message):
         run(study(files, **keys))
+
+
+def test_a_shapefile_gives_points_and_no_other_shapes(study, tmp_path):
+    points = gpd.points_from_xy([0, 1, 2.3, 0.2, 4, 6], [0, 0.1, 0, 3, 4.5, 1])
+    table = gpd.GeoDataFrame({"id": list("abcdef")}, geometry=points, crs=3857)
+    table.to_file(tmp_path / "t.shp")
+    keys = {"CoordinatesFile__SourceType": 2, "CoordinatesFile__SourceFieldMap": "1,shapeX,shapeY"}
+    path = study(CoordinatesFile="t.shp", CoordinatesType=1, **keys)
+    assert run(path).cells.geometry["b"].coords[0] == (1, 0.1)
+    table.assign(geometry=table.buffer(1)).to_file(tmp_path / "t.shp")
+    with pytest.raises(gc.InputError, match="not points"):
+        run(path)
+
+
+def test_years_of_two_digits(study):
+    files = {"s.cas": CASES.replace("\n", " 85\n")}
+    assert run(study(files, PrecisionCaseTimes=1, StartDate=1980, EndDate=2005)).statistic == LLR
+    with pytest.raises(gc.InputError, match="century of the year 85"):
+        run(study(files, PrecisionCaseTimes=1))

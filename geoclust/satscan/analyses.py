@@ -43,7 +43,8 @@ def of_counts(places: gpd.GeoDataFrame, records: Records, arguments: dict[str, A
         }
     if len(sets) > 1:
         return scan_jointly(places, sets, **arguments)
-    return scan(places, **arguments | sets.popitem()[1])
+    data: dict[str, Any] = sets.popitem()[1]
+    return scan(places, **data, **arguments)
 
 
 def of_values(places: gpd.GeoDataFrame, records: Records, arguments: dict[str, Any]) -> ScanResult:
@@ -67,7 +68,8 @@ def of_values(places: gpd.GeoDataFrame, records: Records, arguments: dict[str, A
     rows.index = pd.Index([f"{id}/{k}" for id, k in zip(rows["id"], numbers, strict=True)], name="individual")
     gdf = gpd.GeoDataFrame(rows, geometry=places.geometry.array.take(places.index.get_indexer(rows["id"])))
     columns = {"sample_weight": "weight", "censored": "censored"}
-    return scan_values(gdf, "value", **arguments | {k: name for k, name in columns.items() if name in gdf})
+    data: dict[str, Any] = {argument: name for argument, name in columns.items() if name in gdf}
+    return scan_values(gdf, "value", **data, **arguments)
 
 
 def over_time(places: gpd.GeoDataFrame, records: Records, arguments: dict[str, Any]) -> SpaceTimeResult:

@@ -16,7 +16,7 @@ from .design import VALUE_MODELS, Design
 from .parameters import Parameters
 from .places import read_edges, read_grid, read_places
 from .records import Records
-from .reporting import reported
+from .reporting import reported, reported_over_time
 from .result import annotated
 from .sources import Sources
 from .tables import Tables
@@ -105,7 +105,7 @@ def _run(prm: Parameters, run: dict[str, Any], tables: File | None) -> ScanResul
     records = Records(design, sources, period, places.index)
     result: ScanResult | SpaceTimeResult
     if design.in_time:
-        result = analyses.over_time(places, records, arguments | selection)
+        result = reported_over_time(analyses.over_time(places, records, arguments | selection), design)
     else:
         analyse = analyses.of_values if design.model in VALUE_MODELS else analyses.of_counts
         result = reported(analyse(places, records, arguments), design, selection, run["progress"])

@@ -180,7 +180,7 @@ class Design:
     def _time(self) -> dict[str, Any]:
         prm = self.prm
         if not self.in_time:
-            for key in ("TimeTrendAdjustmentType", "AdjustForWeeklyTrends", "SpatialAdjustmentType"):
+            for key in ("AdjustForWeeklyTrends", "SpatialAdjustmentType"):  # SaTScan passes over a trend
                 prm.refuse_if_on(key, "an adjustment in a purely spatial analysis")
             return {}
         unit, length = self._unit(), prm.whole("TimeAggregationLength", 1)

@@ -1,4 +1,4 @@
-"""Which clusters a purely spatial study reports, and Oliveira's F."""
+"""Which clusters a study reports, and Oliveira's F."""
 
 from dataclasses import replace
 from typing import Any
@@ -8,6 +8,7 @@ import pandas as pd
 
 from .._types import Progress
 from ..scanning.result import ScanResult
+from ..spacetime.result import SpaceTimeResult
 from .design import Design
 
 _ALPHA = 0.05  # SaTScan's cutoffs choose clusters, but do not say what is significant
@@ -35,6 +36,16 @@ def reported(result: ScanResult, design: Design, selection: dict[str, Any], prog
         border = _at_level(result, design.level("OliveiraPvalueCutoff")).border(draws, progress=progress)
         chosen = replace(chosen, cells=chosen.cells.assign(border=border))
     return chosen
+
+
+def reported_over_time(result: SpaceTimeResult, design: Design) -> SpaceTimeResult:
+    """Keep only the most likely cluster, if no secondary ones are wanted."""
+    if design.prm.flag("ReportHierarchicalClusters") or not design.in_space:
+        return result
+    cells = result.cells.copy()
+    cells.loc[cells["cluster"] > 1, ["cluster", "label"]] = 0, "not significant"
+    first = {name: getattr(result, name)[:1] for name in ("clusters", "_members", "_found", "_scales")}
+    return replace(result, cells=cells, **first)
 
 
 def _at_level(result: ScanResult, alpha: float) -> ScanResult:

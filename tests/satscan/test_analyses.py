@@ -22,9 +22,9 @@ def lines(table):
     return table.to_csv(sep=" ", header=False)
 
 
-def assert_alike(found, wanted):
+def assert_alike(found, wanted, columns=("llr", "pvalue", "n_cells")):
     assert len(wanted.clusters) > 0
-    for column in ("llr", "pvalue", "n_cells"):
+    for column in columns:
         assert found.clusters[column].tolist() == pytest.approx(wanted.clusters[column].tolist())
 
 
@@ -167,7 +167,7 @@ def test_over_time(study, keys, options):
     found = run_satscan(study({"s.cas": lines(written.set_index("id"))}, **usual | keys), rng=1)
     dates = {"date": "date", "start": "2000-01-01", "end": "2000-01-20"}
     wanted = gc.scan_space_time(MAP, "n", events=events, on="id", **dates, **RUN, **options)
-    assert_alike(found, wanted)
+    assert_alike(found, wanted, ("llr", "pvalue", "observed"))
     assert found.clusters["start"].tolist() == wanted.clusters["start"].tolist()
 
 

@@ -39,7 +39,9 @@ def test_over_time_a_location_has_the_figures_of_its_clusters_period(study, tmp_
         "StartDate": -5,
         "EndDate": 14,
     }
-    run_satscan(study(files, **keys), tables=tmp_path / "out", n_simulations=0)
+    assert len(run_satscan(study(files, **keys), n_simulations=0).clusters) > 1
+    result = run_satscan(study(files, **keys, ReportHierarchicalClusters="n"), tables=tmp_path / "out", rng=1)
+    assert len(result.clusters) == result.cells["cluster"].max() == 1 and "Cluster 1" in result.summary()
     assert read(tmp_path / "out.col.txt").loc[0, ["START_DATE", "END_DATE"]].tolist() == [-4, -1]
     first = read(tmp_path / "out.gis.txt").iloc[0]
     assert (first["LOC_OBS"], first["LOC_EXP"]) == pytest.approx((14, 36 / 6 * 4 / 20))

@@ -44,7 +44,8 @@ def of_locations(
     cells, model = result.cells, design.model
 
     def added(values: pd.Series | float) -> Floats:
-        return np.bincount(of_row, np.broadcast_to(values, len(cells)), place.max(initial=0) + 1)[place]
+        sums = np.bincount(of_row, np.broadcast_to(values, len(cells)), place.max(initial=0) + 1)
+        return sums[place].astype(float)
 
     if model in ("ordinal", "multinomial") or len(design.sets) > 1:
         return {}

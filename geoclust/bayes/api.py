@@ -22,6 +22,7 @@ from .._types import (
     Shape,
 )
 from ..models import ModelOptions
+from ..region.codes import warn_of_codes
 from ..region.places import list_places
 from ..results.recording import recorded
 from ..simulation.engine import MonteCarlo
@@ -31,7 +32,7 @@ from ..windows.options import WindowOptions, Windows
 from . import report
 from .candidates import list_candidates, prior_coverage, source_cells
 from .chains import Chain, sample, target_of
-from .covariates import Covariates, read_covariates, warn_of_codes
+from .covariates import Covariates, read_covariates
 from .draws import Draws
 from .fit import Fit
 from .length import AUTOMATIC, read_lengths
@@ -163,7 +164,9 @@ def cluster_model(
     search = WindowOptions(windows, max_radius, max_population, prior, radius_prior=radius_prior)
     columns = {f"covariate {name}": values for name, values in given.items()}
     study = Study.read(inputs, ModelOptions(), search, covariates=columns)
-    warn_of_codes(study.region, list(given))
+    for name in given:
+        values = study.region.values(f"covariate {name}")
+        warn_of_codes(values, f"The covariate {name!r}", "distorts the adjustment")
 
     units = Units.of(study, list(given), interactions)
     start = units.fit()

@@ -7,12 +7,10 @@ from typing import TypeAlias
 import numpy as np
 import pandas as pd
 
-from .._checks import InputError, warn
+from .._checks import InputError
 from .._messages import arg
 from .._types import Column
 from ..region.columns import select
-from ..region.region import Region
-from .codes import likely_codes
 
 Covariates: TypeAlias = Column | Sequence[Column] | Mapping[str, Column] | pd.DataFrame
 
@@ -44,19 +42,6 @@ def read_covariates(gdf: pd.DataFrame, covariates: Covariates | None) -> dict[st
     if len(dict(columns)) < len(columns):
         raise InputError(f"{arg('covariates')} has the same name twice. Leave one out, or rename it.")
     return dict(columns)
-
-
-def warn_of_codes(region: Region, names: list[str]) -> None:
-    """Warn of values that seem to stand for "unknown"."""
-    for name in names:
-        values = region.values(f"covariate {name}")
-        if codes := likely_codes(values):
-            warn(
-                f"The covariate {name!r} has {' and '.join(f'{code:.10g}' for code in codes[:5])} in "
-                f"{np.isin(values, codes).sum():,} of its rows, unlike its other values. If that is a code "
-                f'for "unknown", it distorts the adjustment: make those values empty (NaN), and pass '
-                f"{arg('missing', 'drop')}."
-            )
 
 
 def _named(covariates: Covariates) -> list[tuple[Hashable, Column]]:

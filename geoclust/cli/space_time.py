@@ -6,11 +6,13 @@ from pathlib import Path
 import geopandas as gpd
 import pandas as pd
 
+from .. import _text
 from .._checks import InputError, warn
 from .._messages import arg
 from ..io.paths import absolute
 from ..io.reading import read, read_table
 from ..region.columns import column_named
+from ..results.names import row_names
 from ..spacetime.result import SpaceTimeResult
 from ..spacetime.rows import has_column
 from . import commands, inputs, outputs
@@ -46,19 +48,21 @@ def run(options: argparse.Namespace) -> int:
     changes = None if options.since is None else _changes(result, options.since)
     outputs.deliver(result, options, None if changes is None else {"changes": changes})
     if changes is not None and not options.json:
-        shown = (
-            pd.DataFrame(changes)[["status", "start", "end", "center", "observed"]] if len(changes) else None
-        )
-        text = (
-            "no significant cluster, then or now."
-            if shown is None
-            else shown.reset_index().to_string(index=False)
-        )
-        print(f"\nSince {options.since}:\n{text}")
+        print(f"\nSince {options.since}:\n{_in_words(changes, result, options.names)}")
     signal = (
         result.pvalue <= result.settings["alpha"] if changes is None else (changes["status"] == "new").any()
     )
     return ALARM if options.alarm and signal else 0
+
+
+def _in_words(changes: gpd.GeoDataFrame, result: SpaceTimeResult, names: str | None) -> str:
+    if not len(changes):
+        return "no significant cluster, then or now."
+    shown = pd.DataFrame(changes)[["status", "start", "end", "center", "observed"]].reset_index()
+    # A file may hold a label as text.
+    known = dict(zip(map(str, result.cells.index.to_flat_index()), row_names(result, names), strict=True))
+    centres = [known.get(str(label), label) for label in shown["center"]]
+    return shown.assign(center=centres, observed=shown["observed"].map(_text.number)).to_string(index=False)
 
 
 def _map_and_events(options: argparse.Namespace) -> tuple[gpd.GeoDataFrame, pd.DataFrame | None]:

@@ -111,7 +111,7 @@ class Canvas:
             "upper left",
             frameon=False,
             size_vertical=self.frame.width / self.frame.aspect / 250,
-            bbox_to_anchor=(0.03, 0.03),
+            bbox_to_anchor=(0.03, 0.0),
             bbox_transform=ax.transAxes,
             borderpad=0,
         )

@@ -35,7 +35,7 @@ def add_legend(owner: Axes | Figure, theme: Theme, given: Mapping[str, object], 
         handles += [Line2D([], [], color="none")] * (len(labels) - len(handles))
     place: dict[str, object] = {"loc": "center right"}
     if "loc" in options:
-        place = {}
+        place = {"frameon": True, "framealpha": 0.9, "edgecolor": "none"}  # it may lie over the map
     elif isinstance(owner, Axes):
         place = {"loc": "center left", "bbox_to_anchor": (1, 0.5)}
     title = options.pop("label", theme.classes.title)  # what geopandas calls a colour bar's title

@@ -7,10 +7,12 @@ import numpy as np
 import pandas as pd
 
 from .. import _text
-from .._checks import InputError
+from .._checks import InputError, warn
 from .._messages import arg
 from .._types import Column
 from ..region.columns import Numbers, reject_rows, select
+
+_UNKNOWN = r"#?n/a|nan|null|<na>|missing|[-–—.?]+|-9+"
 
 
 @dataclass(frozen=True)
@@ -51,7 +53,24 @@ def read_categories(gdf: gpd.GeoDataFrame, value: Column, ordered: bool) -> Cate
     codes = np.full(len(given), np.nan)
     codes[known] = np.unique(keys[known], return_inverse=True)[1]
     names = texts[known].groupby(codes[known]).min()
+    if not categorical:  # whose categories were chosen
+        _warn_of_slips(name, names)
     return Categories(name, codes, given, tuple(map(_text.printable, names)))
+
+
+def _warn_of_slips(name: str, names: pd.Series) -> None:
+    """Where one clinic writes a category in its own way, or leaves it unknown, it looks like a cluster."""
+    plain = names.map(lambda text: " ".join(text.casefold().split()))
+    if len(twins := names[plain.duplicated(keep=False)].groupby(plain).agg(list)):
+        warn(
+            f"{name} has {' and '.join(map(repr, twins.iloc[0]))}, which count as different categories and "
+            "can make a false cluster. Write each category in one way."
+        )
+    if len(unknown := names[plain.str.fullmatch(_UNKNOWN)]):
+        warn(
+            f"{name} has {unknown.iloc[0]!r}, which counts as a category. If it stands for a missing value, "
+            f"empty those rows and pass {arg('missing', 'drop')}."
+        )
 
 
 def _written(item: object) -> str:

@@ -9,8 +9,10 @@ from typing import ClassVar, Self
 import geopandas as gpd
 import numpy as np
 
+from .._messages import arg
 from .._types import Column, Floats, Ints, Numeric
 from ..kernels.layout import LANES, Likelihood
+from ..region.codes import warn_of_codes
 from ..region.columns import Numbers, read_numbers
 from ..region.region import Region
 from .sums import Columns, SumModel, Sums
@@ -30,7 +32,17 @@ class Individuals(SumModel):
     @classmethod
     def read_value(cls, gdf: gpd.GeoDataFrame, value: Column) -> Numbers:
         """Read the main column as numbers."""
-        return read_numbers(gdf, value, "value", signed=True)
+        column = read_numbers(gdf, value, "value", signed=True)
+        known = column.values[~np.isnan(column.values)]
+        column.reject(
+            column.is_mark & (len(known) == 0),
+            "holds words",
+            f"For categories, pass {arg('model', 'multinomial')}; or {arg('model', 'ordinal')}, if they have "
+            "an order.",
+        )
+        if len(known):
+            warn_of_codes(known, column.name, "can make a false cluster")
+        return column
 
     @classmethod
     def read(cls, region: Region, sought: Likelihood) -> Self:

@@ -66,6 +66,9 @@ class Calendar:
         unit, by_calendar = _unit(interval), interval.in_months and not spacing.in_months
         if end is None:
             end = unit.last_day(_opening(last, unit)) if by_calendar else last
+        elif dates.span != DAY:  # a row of a week, month or year holds all of it, also beyond `end`
+            closes = spacing.after(last, np.arange(abs(int((end - last).astype(int) / spacing.days)) + 3))
+            end = np.datetime64(closes[closes >= end][0])
         if start is None:  # in step with the end, so that the first interval is as full as the others
             step = unit if by_calendar and unit.last_day(_opening(end, unit)) == end else spacing
             opens = step.after(end, -np.arange(int((end - days[0]).astype(int) / step.days) + 3)) + 1

@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 
 from .. import _text
-from .._types import Geometries, Ints
+from .._types import Floats, Geometries, Ints
 from ..maps import classes, looks
 from ..maps.figures import Chart
 from ..region.output import on_input_rows
@@ -66,6 +66,11 @@ class Described:
             people = region.columns["population"].values if "population" in region.columns else 1
             counts["controls"] = people - counts["observed"]
         return counts
+
+    def _people(self) -> Floats | None:
+        """Return the population on each row of the input, by which areas are told from people."""
+        columns = self._region.columns
+        return columns["population"].values if "population" in columns else None
 
     # Maps
 

@@ -7,7 +7,7 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 
-from .._checks import InputError, check_choice, warn
+from .._checks import InputError, check_choice, folded, warn
 from .._messages import arg
 from .._types import Bools, Column, Floats, Ints
 from ..region.calendar import Calendar
@@ -99,7 +99,7 @@ class Records:
 
         cell = np.append(on_input_rows(region, region.cell, -1), -1)[place]
         rows = np.flatnonzero(inside & (cell >= 0) & (stratum >= 0))
-        cases = numbers["cases"].values if "cases" in numbers else np.ones(len(table))
+        cases = numbers["cases"].values if "cases" in numbers else _one_each(table)
         if not 0.5 < cases[rows].sum() <= MOST_CASES:
             raise InputError(
                 f"The study period, {calendar.edges[0]} to {calendar.edges[-1] - 1}, has "
@@ -174,6 +174,17 @@ def _counts_of(
         for name, value in given.items()
         if value is not None
     }
+
+
+def _one_each(table: pd.DataFrame) -> Floats:
+    """Count each row as a case, unless the table seems to count them itself."""
+    for name, column in table.items():
+        if folded(name) in ("cases", "count", "deaths") and (pd.to_numeric(column, "coerce") > 1).any():
+            warn(
+                f"Each row counts as one case, although the table has a column {name!r}. To count that, pass "
+                f"{arg('cases', name)}. Otherwise rename it."
+            )
+    return np.ones(len(table))
 
 
 def _settled(column: Numbers, argument: str, inside: Bools, missing: str) -> Numbers:

@@ -10,8 +10,9 @@ import numpy as np
 import pandas as pd
 
 from .. import _text
-from .._types import File
+from .._types import File, Floats
 from ..maps.figures import Chart, new_figure, plot_chart
+from ..region.output import on_input_rows
 from ..results.account import Account
 from . import charts, history, tables, words
 from .findings import Findings
@@ -229,6 +230,14 @@ class SpaceTimeResult(Findings):
             controls = 1 - events.cases if given is None else given.values[events.rows]
             counts["controls"] = np.bincount(events.place, controls, len(counts))
         return counts
+
+    def _people(self) -> Floats | None:
+        figures, region = self._study.records.figures, self._region
+        if figures is None or self.settings["population"] is None:
+            return None
+        cell, most = np.append(on_input_rows(region, region.cell, -1), -1), np.zeros(region.n_cells + 1)
+        np.fmax.at(most, cell[figures.place], figures.numbers.values)  # of any date or stratum
+        return on_input_rows(region, (most[:-1] / np.bincount(region.cell))[region.cell])
 
     def _layers(self) -> dict[str, pd.DataFrame]:
         return {**super()._layers(), "members": self._members_table()}

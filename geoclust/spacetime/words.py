@@ -256,6 +256,12 @@ def _notes(result: Findings) -> list[str]:
             "The column posterior gives each cell's probability of lying in the cluster, assuming that there "
             "is exactly one. It is no evidence that there is one."
         )
+    if study.time.prospective and study.time.end is None:
+        notes.insert(
+            0,
+            f"The study ends on {result.settings['end']}, with the table's last date. If later dates are "
+            f"absent because they had no cases, pass {arg('end', ...)}: a cluster may be over by now.",
+        )
     if study.records.calendar.uneven and study.model == "poisson" and not study.time.stratified:
         notes.append(
             f"The dates are {study.records.calendar.spacing} apart, and the intervals do not hold them "

@@ -7,8 +7,8 @@ from maps_for_tests import random_map
 from numpy.testing import assert_allclose
 
 import geoclust as gc
-from geoclust.bayes.codes import likely_codes
 from geoclust.bayes.covariates import read_covariates
+from geoclust.region.codes import likely_codes
 
 pytestmark = pytest.mark.filterwarnings("ignore:The chains have not converged")
 SHORT = {"rng": 1, "n_draws": 20, "chains": 1}

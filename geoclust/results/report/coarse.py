@@ -64,4 +64,4 @@ def _whereabouts(region: Region, number: Hashable, circle: shapely.Geometry) -> 
         return f"{text} ({round(x, 9):.8g}, {round(y, 9):.8g})."
     east, north = pyproj.Transformer.from_crs(region.crs, 4326, always_xy=True).transform(x, y)
     east = (east + 180) % 360 - 180
-    return f"{text} {abs(north):.3f}°{'NS'[north < 0]} {abs(east):.3f}°{'EW'[east < 0]}."
+    return f"{text} {round(abs(north), 3):g}°{'NS'[north < 0]} {round(abs(east), 3):g}°{'EW'[east < 0]}."

@@ -74,6 +74,8 @@ def discreet_theme(figures: Figures) -> Theme | None:
     if figures.of_people:
         cells = result._cluster_cells()
         drawn = {number: cells[number] for number in allowed.placed if str(number) in outlines.numbers}
+        if result.settings.get("temporal_only"):  # its clusters have no place
+            drawn, outlines = {}, Outlines()
         return coarse_theme(result._region, drawn, outlines, figures.hide_below or 1)
 
     region, (shapes, rows, groups) = result._region, shapes_of(result, False, True)

@@ -81,15 +81,12 @@ class Figures:
     def of_people(self) -> bool:
         """Whether a shape's position may be that of a person. In doubt, it is."""
         region, counts = self.result._region, self.counts.to_numpy()
-        people = (
-            self._by_area(region.columns["population"].values) if "population" in region.columns else None
-        )
+        people = None if (by_row := self.result._people()) is None else self._by_area(by_row)
         if not region.is_polygon.all():
             if people is None or people[people > 0].min() < max(self.hide_below or 0, 2):
                 return True
-            return (
-                counts.size > 0 and counts[:, 0].mean() <= 1
-            )  # the population may be each one's time at risk
+            # The population may be each one's time at risk.
+            return counts.size > 0 and counts[:, 0].mean() <= 1
         if people is None and "expected" in region.columns:
             return False
         return bool(np.median(counts.sum(axis=1) if people is None else people) <= 1)

@@ -1,19 +1,31 @@
-"""Find values that stand for "unknown" in a covariate, such as the US Census's -666666666.
+"""Find values that stand for "unknown" among measurements, such as the US Census's -666666666.
 
-One such value flattens the covariate's effect. Real covariates have outliers too, so a value is suspect
-only if it is written like a code and also does not fit in with the others.
+One such value flattens a covariate's effect, or makes a cluster. Real data have outliers too, so a value
+is suspect only if it is written like a code and also does not fit in with the others.
 """
 
 import re
 
 import numpy as np
 
+from .._checks import warn
+from .._messages import arg
 from .._types import Floats, Ints
 
 # 99, 999.9, 9998, -666666666; and the limits of 8-, 16- and 32-bit integers, which rasters use
 _LIKE_A_CODE = re.compile(
     r"9|9+[78]?|([78])\1+|(\d)\2{3,}|9+\.9+|255|3276[78]|65535|214748364[78]|4294967295"
 )
+
+
+def warn_of_codes(values: Floats, name: str, harm: str) -> None:
+    """Warn of values that seem to stand for "unknown"."""
+    if codes := likely_codes(values):
+        warn(
+            f"{name} has {' and '.join(f'{code:.10g}' for code in codes[:5])} in "
+            f"{np.isin(values, codes).sum():,} of its rows, unlike its other values. If that is a code for "
+            f'"unknown", it {harm}: make those values empty (NaN), and pass {arg("missing", "drop")}.'
+        )
 
 
 def likely_codes(values: Floats) -> list[float]:

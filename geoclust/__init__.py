@@ -34,6 +34,7 @@ from .rates.probability_map import probability_map
 from .rates.result import SmoothingResult
 from .rates.standardisation import expected_counts
 from .region.neighbours import contiguity, voronoi
+from .satscan.api import run_satscan
 from .scanning.api import compare_scans, scan
 from .scanning.comparison import ScanComparison
 from .scanning.jointly import scan_jointly
@@ -85,6 +86,7 @@ __all__ = [
     "probability_map",
     "read",
     "read_table",
+    "run_satscan",
     "scan",
     "scan_jointly",
     "scan_space_time",

@@ -22,6 +22,7 @@ from ..scanning.api import compare_scans, scan
 from ..scanning.result import ScanResult
 from .analysis import Analysis
 from .options import OPTIONS
+from .satscan import satscan
 from .space_time import space_time
 from .values import of_values
 
@@ -42,6 +43,7 @@ _ALL = [
     Analysis(compare_scans, "Scan with several methods", _FIND, outlines="clusters", numbers=("pvalue",)),
     *of_values(_FIND),
     space_time(_FIND),
+    satscan(_FIND),
     Analysis(cluster_model, "Bayesian cluster model", _FIND, outlines="clusters", numbers=()),
     Analysis(empirical_bayes, "Empirical Bayes smoothing", _SMOOTHING, numbers=()),
     Analysis(probability_map, "Probability map", _SMOOTHING, numbers=(), without=("null=multinomial",)),

@@ -7,7 +7,6 @@ from typing import Any, NoReturn
 from .._checks import InputError
 from .._version import __version__
 from ..catalogue import ANALYSES, Analysis, Option
-from ..catalogue.satscan import satscan
 from . import commands, inputs, outputs, plugin, space_time, standardise
 from .spelling import flag
 
@@ -45,7 +44,7 @@ def build_parser() -> argparse.ArgumentParser:
     outputs.add_flags(demo, "geoclust-demo.gpkg", "geoclust-demo.png")
     demo.set_defaults(run=commands.demo)
 
-    for analysis in [*ANALYSES.values(), satscan("")]:
+    for analysis in ANALYSES.values():
         name = analysis.command or analysis.name.replace("_", "-")
         _add_analysis(
             subparsers.add_parser(name, help=analysis.title, description=analysis.purpose), analysis

@@ -67,7 +67,9 @@ NEEDED = {
 
 
 @pytest.mark.filterwarnings("ignore:The chains have not converged")
-@pytest.mark.parametrize("name", [name for name in ANALYSES if name not in ("power_study", "scan_jointly")])
+@pytest.mark.parametrize(
+    "name", [name for name in ANALYSES if name not in ("power_study", "scan_jointly", "run_satscan")]
+)
 def test_each_command_gives_the_librarys_result(name, capsys):
     options = {
         k: v

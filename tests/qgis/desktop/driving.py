@@ -33,7 +33,12 @@ def write_maps(folder):
     frames["events"] = pd.concat([*months, months[2].iloc[:2], months[2].iloc[:2]], ignore_index=True)
     for name, frame in frames.items():
         frame.to_file(folder / f"{name}.gpkg", index=False, VERSION="1.2")
-    return {name: str(folder / f"{name}.gpkg") for name in frames}
+    rows = frames["points_lonlat"].assign(year=2000, lat=lambda f: f.geometry.y, lon=lambda f: f.geometry.x)
+    files = {"Case": [CASES], "Population": ["year", "population"], "Coordinates": ["lat", "lon"]}
+    for name, columns in files.items():
+        rows[columns].to_csv(folder / f"{name}.txt", sep=" ", header=False)
+    (folder / "study.prm").write_text("".join(f"{n}File={n}.txt\n" for n in files) + "PrecisionCaseTimes=0")
+    return {name: str(folder / f"{name}.gpkg") for name in frames} | {"study": str(folder / "study.prm")}
 
 
 def basics(path, **more):

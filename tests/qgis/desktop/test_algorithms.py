@@ -43,6 +43,7 @@ NEEDED = {
         "k_max": 2,
     },
     "scan_space_time": {"events": "events", "on": "county", "date": "month", "max_radius": "50 km"},
+    "run_satscan": {"path": "study"},
     "probability_map": {"direction": "low"},
     "overdispersion_test": {"kind": "dean_adjusted"},
     "moran_test": {"null": "permutation"},

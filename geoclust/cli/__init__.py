@@ -28,7 +28,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     with warnings.catch_warnings():
         warnings.simplefilter("default", UserWarning)
         warnings.simplefilter("ignore", DeprecationWarning)  # among the dependencies: not the user's concern
-        warnings.showwarning = show
+        warnings.showwarning = show  # type: ignore[assignment]
         try:
             build_parser().parse_args(arguments, options)
             with outputs.guard(options):

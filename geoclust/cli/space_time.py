@@ -43,7 +43,7 @@ def run(options: argparse.Namespace) -> int:
     gdf, events = _map_and_events(options)
     values = commands.values_of(options, gdf, skipped=("events",))
     result = options.analysis.run(
-        gdf, values | ({} if events is None else {"events": events}), options.progress
+        gdf, values if events is None else {**values, "events": events}, options.progress
     )
     changes = None if options.since is None else _changes(result, options.since)
     outputs.deliver(result, options, None if changes is None else {"changes": changes})

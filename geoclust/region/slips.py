@@ -65,7 +65,7 @@ def check_reach(region: Region, length: float, argument: str, reach: float = 1.0
     if np.mean(~region.ties.exceeds(gaps, straight)) <= FEWEST_REACHED:
         given, usual = (
             _text.distance(value * (space.metres or 1), space.metres is not None)
-            for value in (length, float(space.along_surface(np.median(gaps))))
+            for value in (length, float(np.median(space.along_surface(gaps))))
         )
         warn(
             f"{arg(argument)} is {given}, and a cell's nearest neighbour is typically {usual} away, so the "

@@ -20,7 +20,7 @@ def with_time(result: Findings, layer: str, qml: str) -> str:
         name = column_named(table, settings["date"], "date")
         if pd.api.types.infer_dtype(table[name]) not in ("date", "datetime", "datetime64"):
             return qml
-        first, last, span = name, name, f"{'months' if spacing.in_months else 'days'}:={spacing.n}"
+        first, last, span = str(name), str(name), f"{'months' if spacing.in_months else 'days'}:={spacing.n}"
     else:
         return qml
     # QGIS's own modes for fields miscompare dates with times, and would cut off the last day.

@@ -170,7 +170,8 @@ def planted(rate, high=2.5, low=0.35, beta=0.0, spread=0.0):
     gdf["high"], gdf["low"] = np.hypot(x - 3, y - 4) <= 2, np.hypot(x - 11, y - 10) <= 2.3
     gdf["risk"] = np.where(gdf["high"], high, np.where(gdf["low"], low, 1))
     gdf["risk"] *= np.exp(beta * (gdf["poverty"] - 20) + rng.normal(0, spread, 225))
-    return gdf.assign(cases=rng.poisson(rate * gdf["population"] * gdf["risk"]))
+    cases = rng.poisson(rate * gdf["population"] * gdf["risk"])
+    return gdf.assign(cases=cases, population=gdf["population"] * max(1, 10 * rate))  # more people than cases
 
 
 @pytest.mark.parametrize(("rate", "heterogeneity"), [(0.02, True), (3000, True), (3000, False)])

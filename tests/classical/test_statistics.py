@@ -326,6 +326,7 @@ def test_order_threads_and_units_change_nothing(name, seed, layout):
     assert other.pvalue == pytest.approx(result.pvalue)
 
 
+@pytest.mark.filterwarnings("ignore:The finding does not hold")
 @pytest.mark.parametrize("name", [*TESTS, "empirical_bayes", "probability_map"])
 def test_summary_plot_and_file(name, tmp_path):
     result = pickle.loads(pickle.dumps(run(name, random_map(7, 30), **TESTS.get(name, {}))))

@@ -66,10 +66,11 @@ NEEDED = {
 }
 
 
+TESTED_APART = ("power_study", "scan_jointly", "scan_space_time", "run_satscan")
+
+
 @pytest.mark.filterwarnings("ignore:The chains have not converged")
-@pytest.mark.parametrize(
-    "name", [name for name in ANALYSES if name not in ("power_study", "scan_jointly", "run_satscan")]
-)
+@pytest.mark.parametrize("name", [name for name in ANALYSES if name not in TESTED_APART])
 def test_each_command_gives_the_librarys_result(name, capsys):
     options = {
         k: v
@@ -176,7 +177,7 @@ def test_windows_and_scenarios(capsys):
     )
     rows = printed(capsys, "power-study", "nc.gpkg", "--population", "population", *flags.split())["power"]
     assert [row["power"] > 0.5 for row in rows] == [True, False]
-    assert gpd.read_file("p.gpkg").geometry[0].equals(counties.geometry["Wake"])
+    assert gpd.read_file("p.gpkg", layer="power").geometry[0].equals(counties.geometry["Wake"])
 
 
 def test_choosing_the_clusters_to_report(capsys):

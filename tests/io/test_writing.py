@@ -45,7 +45,7 @@ def test_a_geopackage_records_the_settings(result, tmp_path):
     result.to_file(tmp_path / "out.gpkg")
     with closing(sqlite3.connect(tmp_path / "out.gpkg")) as database:
         descriptions = dict(database.execute("SELECT table_name, description FROM gpkg_contents"))
-    assert sorted(descriptions) == ["cells", "clusters"]
+    assert sorted(descriptions) == ["cells", "clusters", "layer_styles"]
     settings = json.loads(descriptions["cells"])["settings"]
     assert (settings["seed"], settings["version"], settings["max_population"]) == (1, gc.__version__, 0.2)
 

@@ -12,7 +12,11 @@ from numpy.testing import assert_allclose
 from scipy import stats
 
 import geoclust as gc
-from geoclust.power.experiment import Experiment
+from geoclust.models import ModelOptions
+from geoclust.power.experiment import Design, Experiment
+from geoclust.simulation.engine import MonteCarlo
+from geoclust.study.inputs import Inputs
+from geoclust.windows.options import WindowOptions
 
 GANGNON = {
     "population": "population",
@@ -157,6 +161,7 @@ def test_power_for_one_zone_is_that_of_the_binomial_test(line):
     assert result.cells.loc["e", "kulldorff"] < 0.05
 
 
+@pytest.mark.filterwarnings("ignore:.*hardly anything but single cells")
 def test_selection_bias_on_a_ring_is_flat():
     angles = np.arange(12) * np.pi / 6
     ring = points(np.cos(angles), np.sin(angles), population=np.full(12, 10))
@@ -206,17 +211,14 @@ def test_town_and_country_in_the_2009_study(new_york):
         scenarios = [
             {"center": c, "population": 30_000, "relative_risk": 2} for c in centres[:: len(centres) // 16]
         ]
-        arguments = (
-            dict.fromkeys(["expected", "baseline", "rate", "workers", "executor", "progress"]) | GANGNON
+        experiment = Experiment.read(
+            gc.power_study,
+            Inputs(new_york, None, "population"),
+            ModelOptions("poisson", "both", 0),
+            WindowOptions(None, 20, 1),
+            MonteCarlo.of(4095, 1, None, None, None),
+            Design(592, None, METHODS[:3], 128),
         )
-        arguments |= {
-            "model": "poisson",
-            "missing": "raise",
-            "n_cases": 592,
-            "methods": METHODS[:3],
-            "n_datasets": 128,
-        }
-        experiment = Experiment.read(arguments | {"gdf": new_york, "n_simulations": 4095})
         study = experiment.study
         planted = [gc.power.planting.plant(one, study.region, study.family.sizes, False) for one in scenarios]
         p, _ = experiment.test(experiment.data_sets(planted), experiment.run)
@@ -287,7 +289,7 @@ def test_bad_arguments(options, message):
 
 @pytest.mark.parametrize("model", ["poisson", "bernoulli"])
 def test_large_data_sets_that_share_a_null_keep_their_ties(model):
-    lattice = points(*np.divmod(np.arange(900.0), 30), population=1000)
+    lattice = points(*np.divmod(np.arange(900.0), 30), population=np.full(900, 1000))
     design = {"rate": 0.002, "methods": ["kulldorff"], "n_datasets": 1000, "n_simulations": 255, "rng": 1}
     windows = {"max_population": 0.0015, "prior": "uniform"}  # single cells, whose largest counts often tie
     table = gc.power_study(lattice, [None], population="population", model=model, **design, **windows)

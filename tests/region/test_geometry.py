@@ -71,6 +71,7 @@ def test_feet_and_metres():
     assert in_feet.clusters.crs == in_feet.cells.crs == 2263
 
 
+@pytest.mark.filterwarnings("ignore:.*hardly anything but single cells")
 def test_awkward_polygons():
     shapes = [
         shapely.Polygon([(0, 0), (2, 2), (2, 0), (0, 2)]),  # a bow tie, of area 2

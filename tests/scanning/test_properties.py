@@ -65,6 +65,7 @@ def test_unit_and_origin_of_the_coordinates(gdf, options, factor, shift):
     assert_same(result, gc.scan(moved, "cases", max_radius=5 * factor, **options), rtol=1e-7)
 
 
+@pytest.mark.filterwarnings("ignore:Most rows have more cases")
 @given(maps, st.sampled_from(METHODS), st.sampled_from([1e-5, 1 / 3, 365.25]))
 def test_unit_of_the_population(gdf, method, factor):
     people, scaled = (

@@ -213,7 +213,7 @@ def test_town_and_country_in_the_2009_study(new_york):
         ]
         experiment = Experiment.read(
             gc.power_study,
-            Inputs(new_york, None, "population"),
+            Inputs(new_york, None, "population", None),
             ModelOptions("poisson", "both", 0),
             WindowOptions(None, 20, 1),
             MonteCarlo.of(4095, 1, None, None, None),

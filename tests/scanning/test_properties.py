@@ -5,6 +5,7 @@ from concurrent.futures import ThreadPoolExecutor
 from unittest import mock
 
 import numpy as np
+import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from maps_for_tests import ANSWERS, METHODS, assert_same, random_map

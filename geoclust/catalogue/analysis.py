@@ -12,7 +12,7 @@ from .._messages import Mention, Message, arg
 from .._types import Progress
 from .compound import BUILDERS, mentioning
 from .option import REQUIRED, Option, Values
-from .options import OPTIONS, SELECTION
+from .options import DATA, OPTIONS, SELECTION
 
 
 @dataclass(frozen=True)
@@ -84,7 +84,10 @@ class Analysis:
 
     @cached_property
     def _for_function(self) -> dict[str, Option]:
-        return self._taken_by(self.function, {**OPTIONS, **self.own})
+        merged = {**OPTIONS, **self.own}
+        # An analysis's own options say what its data are, so they follow the usual ones that do.
+        first = [*DATA, *(name for name in self.own if name not in OPTIONS and name not in SELECTION)]
+        return self._taken_by(self.function, {name: merged[name] for name in [*first, *merged]})
 
     @cached_property
     def _for_select(self) -> dict[str, Option]:

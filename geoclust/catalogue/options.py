@@ -13,7 +13,7 @@ _METHODS = {
     "walrs": "WALRS: the best cell's average of its windows",
 }
 
-_DATA = {
+DATA = {
     "model": Option(
         "choice", "Probability model", "What the cases are compared with.",
         {"poisson": "Poisson: cases in a population", "bernoulli": "Bernoulli: cases and controls"},
@@ -231,7 +231,7 @@ _RUN = {
     "workers": Option("whole", "Threads", "By default one for each core."),
 }  # fmt: skip
 
-OPTIONS = _DATA | _POWER | _TEST | _WINDOWS | _BAYES | _RUN
+OPTIONS = DATA | _POWER | _TEST | _WINDOWS | _BAYES | _RUN
 
 # These go to the result's `select`, after the analysis.
 SELECTION = {

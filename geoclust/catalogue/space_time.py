@@ -17,7 +17,6 @@ _DATA = {
         OPTIONS["model"],
         help="By default Poisson with a population, Bernoulli with controls, and else permutation.",
         choices={**OPTIONS["model"].choices, "permutation": "Permutation: cases alone"},
-        main=False,
     ),
     "cases": Option(
         "column", "Cases", "The cases in each dated row. Without it, each row is one case.",

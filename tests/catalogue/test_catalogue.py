@@ -53,6 +53,6 @@ def test_only_what_was_set_is_passed_on():
 
     span = Option("duration", "Span", "How long.")
     entry = Analysis(analysis, "Title", "Group", own={"span": span})
-    assert list(entry.options) == ["alpha", "seed", "span"]
+    assert list(entry.options) == ["span", "alpha", "seed"]
     assert entry.run("map", {"seed": 0, "span": span.from_text("0.2")}) == (0.05, 0, 0.2)
     assert entry.run("map", {"span": span.from_text("3 days")}) == (0.05, None, "3 days")

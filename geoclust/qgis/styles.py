@@ -15,7 +15,7 @@ def apply_style(layer: QgsVectorLayer, qml: str, project: QgsProject | None) -> 
     if not done:
         raise RuntimeError(f"QGIS refused the style of {layer.name()}: {error}")
     layer.triggerRepaint()
-    if project and (node := project.layerTreeRoot().findLayer(layer.id())):
+    if project and layer.renderer() and (node := project.layerTreeRoot().findLayer(layer.id())):
         node.setCustomProperty(
             "expandedLegendNodes", [item.ruleKey() for item in layer.renderer().legendSymbolItems()]
         )

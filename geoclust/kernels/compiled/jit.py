@@ -59,7 +59,9 @@ def _compile_method(name: str) -> None:
 
     @functools.wraps(getattr(Likelihood, name))  # numba reads the arguments from here
     def choose(self: Any, *_: object) -> object:
-        return getattr(self.instance_class, name) if issubclass(self.instance_class, Likelihood) else None
+        # Not by subclass: numba keeps this function when QGIS loads an upgrade, with classes of its own.
+        method = getattr(self.instance_class, name, None)
+        return method if inspect.isfunction(method) else None
 
     overload_method(numba.types.BaseNamedTuple, name, jit_options=INLINED, strict=False)(choose)
 

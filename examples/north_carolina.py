@@ -60,11 +60,14 @@ draw_tests(6, whittemore, gc.tango_test(counties, **overdispersed, centers=seats
 figure, axes = panels(3, 1, (9, 9))
 gc.openshaw_gam(counties, **overdispersed, centers=seats, radius="10 mi").plot("pvalue", ax=axes[0])
 gc.besag_newell(counties, **overdispersed, centers=seats, k=20).plot("pvalue", ax=axes[1])
-scan = gc.scan(counties, **overdispersed, centers=seats, max_population=0.2)
+# Under the paper's null, no circle is significant once all the others are allowed for, so its map would be
+# blank. The third panel has the multinomial null instead.
+print(gc.scan(counties, **overdispersed, centers=seats, max_population=0.2))
+scan = gc.scan(counties, **births, centers=seats, max_population=0.2, rng=1)
 scan.plot("label", ax=axes[2])
 best = scan.best_windows(None, per_center=True)
 seats[best.loc[best["p_adj"] <= 0.05, "center"]].plot(ax=axes[2], color="black", markersize=8)
-axes[2].set_title("Kulldorff and Nagarwalla: the centres of significant circles")
+axes[2].set_title("Kulldorff and Nagarwalla: the centres of significant circles, under the multinomial null")
 figure.savefig("figure_8.png")
 
 # Anson was chosen for its high rate, so this p-value is too small. The paper warns of that too.

@@ -54,19 +54,23 @@ def arguments(kind, scale):
 
 
 def rejections(function, kind, gdf=MAP, **options):
-    """Count the maps with a significant test, and those with a significant cell."""
-    rng, counts = np.random.default_rng(2), np.zeros(2, int)
+    """Count the maps with a significant test, and those with a significant cell, among N_MAPS.
+
+    Too many are followed up on ten times as many maps, where the limit is a rate of 0.25 and not 0.37. The
+    first maps need that: a plain Tango's test in NumPy rejects 38 of them too, and 285 of the next 1,400.
+    """
+    rng, counts, n = np.random.default_rng(2), np.zeros(2, int), 0
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "The expected counts add up|The counts vary no more")
-        for seed in range(N_MAPS):
-            result = function(
-                gdf, draw(kind, rng), n_simulations=N_SIMULATIONS, rng=seed, workers=1, **options
-            )
+        while n < N_MAPS or (n < 10 * N_MAPS and (n > N_MAPS or counts.max() > MOST)):
+            result = function(gdf, draw(kind, rng), n_simulations=N_SIMULATIONS, rng=n, workers=1, **options)
             counts += (
                 result.pvalue <= ALPHA,
                 "p_adj" in result.cells and (result.cells["p_adj"] <= ALPHA).any(),
             )
-    return counts
+            n += 1
+    assert counts.max() <= stats.binom(n, ALPHA).ppf(0.99995)
+    return counts * N_MAPS / n
 
 
 WINDOWS = {

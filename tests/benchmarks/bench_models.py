@@ -1,17 +1,16 @@
 """The models of values, and several data sets, beside SaTScan: 3,000 individuals, no radius, 999 replicates.
 
 SaTScan takes minutes over each. With $SATSCAN_REPLICATES set to 9 or 99 it draws only so many, and its time
-is scaled up in proportion to the maps that it scanned. That scales its start-up too, in our favour.
+is extrapolated.
 """
 
-import os
 import time
 from functools import cache, partial
 
 import geopandas as gpd
 import numpy as np
 import pandas as pd
-from harness import HAS_SATSCAN, THREADS, fresh, report, seconds
+from harness import HAS_SATSCAN, THREADS, fresh, in_full, report, seconds
 
 import geoclust as gc
 
@@ -68,16 +67,12 @@ def peer(name, statistic):
     """Return SaTScan's seconds for all the replicates."""
     import satscan_models
 
-    drawn = int(os.environ.get("SATSCAN_REPLICATES", REPLICATES))
-    clusters, taken, _ = satscan_models.run(
-        table(), MODELS[name][1] | {"n_simulations": drawn}, threads=THREADS
+    clusters, taken = in_full(
+        lambda n: satscan_models.run(table(), MODELS[name][1] | {"n_simulations": n}, threads=THREADS)
     )
     llr = clusters[0]["LLR"]
     assert abs(statistic - llr) < 1e-5, f"{name}: our LLR is {statistic}, SaTScan's {llr}"
-    taken *= (REPLICATES + 1) / (drawn + 1)
-    report(
-        f"{name}: SaTScan" + f", scaled linearly from {drawn} replicates" * (drawn != REPLICATES), taken, "s"
-    )
+    report(f"{name}: SaTScan", taken, "s")
     return taken
 
 

@@ -1,7 +1,8 @@
 """Space-time scans beside SaTScan.
 
 SaTScan takes minutes on each workload. If $SATSCAN_TIMES names a JSON file, its runs are kept there and
-read back, marked as earlier runs; they hold only for the machine that made them.
+read back, marked as earlier runs; they hold only for the machine that made them. With $SATSCAN_REPLICATES
+it draws only so many, and its time is extrapolated.
 """
 
 import json
@@ -13,7 +14,7 @@ import geopandas as gpd
 import harness
 import pandas as pd
 import satscan_space_time
-from harness import HAS_SATSCAN, THREADS, report, seconds
+from harness import HAS_SATSCAN, THREADS, in_full, report, seconds
 from workloads import OVER_TIME, over_time, towns
 
 import geoclust as gc
@@ -58,7 +59,7 @@ def peer(name):
     if not HAS_SATSCAN:
         return None
     make, settings = OVER_TIME[name]
-    clusters, taken = satscan_space_time.run(*make(), settings, threads=THREADS)
+    clusters, taken = in_full(lambda n: satscan_space_time.run(*make(), settings, reps=n, threads=THREADS))
     if file:
         file.write_text(json.dumps(known | {name: {"seconds": taken, "llr": clusters[0]["llr"]}}, indent=2))
     return taken, clusters[0]["llr"], False

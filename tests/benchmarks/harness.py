@@ -48,6 +48,17 @@ def satscan_run(name):
     return min(run[0] for run in runs), runs[0][1]["LLR"].max()
 
 
+def in_full(run):
+    """Return SaTScan's clusters and seconds for 999 replicates, from a function of their number."""
+    drawn = int(os.environ.get("SATSCAN_REPLICATES", 999))
+    clusters, taken = run(drawn)[:2]
+    if drawn == 999:
+        return clusters, taken
+    start_up = run(0)[1]
+    print(f"SaTScan's next time is extrapolated from {drawn} replicates.")
+    return clusters, start_up + (taken - start_up) * 999 / (drawn + 1)  # two threads draw an even number
+
+
 def seconds(function, repeats=5, budget=8):
     """Return the best time of several calls. Fewer are made once they have used up the budget."""
     times = []

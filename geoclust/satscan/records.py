@@ -141,11 +141,11 @@ class Records:
 def _for_each_day(people: pd.Series, period: Period) -> pd.Series:
     """A generic time is an instant, while a lone date's figure holds all day.
 
-    The scan joins the figures of consecutive days by straight lines, so give one for every day.
+    So give each day a figure: that of its middle, which is its mean.
     """
-    wide, days = people.unstack("date"), np.arange(period.start, period.end + 2)
+    wide, days = people.unstack("date"), np.arange(period.start, period.end + 1)
     known = wide.columns.to_numpy("M8[D]").astype(int)
-    weights = np.array([np.interp(days.astype(int), known, one) for one in np.eye(len(known))])
+    weights = np.array([np.interp(days.astype(int) + 0.5, known, one) for one in np.eye(len(known))])
     daily = pd.DataFrame(wide.to_numpy() @ weights, wide.index, pd.Index(days.astype(str), name="date"))
     return daily.stack().rename("population")
 

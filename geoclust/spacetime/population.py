@@ -88,6 +88,9 @@ class Figures:
 
         times = np.column_stack([since[rows], until[rows]]).ravel()
         knots = np.unique(np.clip(np.append(times, edges[[0, -1]]), 0, edges[-1]))
+        # Where one day's figure meets the next, the population jumps: a knot stands on either side of that.
+        jumps = np.intersect1d(until[rows][until[rows] > since[rows]], since[rows])
+        knots = np.sort(np.append(knots, jumps[(jumps > 0) & (jumps <= edges[-1])]))
         shape = (cell.max() + 1) * n_strata, len(knots)
         if 64 * shape[0] * shape[1] > installed_memory():
             raise InputError(
@@ -117,7 +120,7 @@ class PersonTime:
     """The people in each cell and stratum, which change linearly from knot to knot."""
 
     people: Floats  # cells x strata x knots
-    knots: Floats  # days since the start
+    knots: Floats  # days since the start; twice at a jump
     edges: Floats  # of the intervals
 
     def grid(self) -> tuple[Grid, Ints]:
@@ -148,4 +151,7 @@ def _interpolate(group: Ints, times: Floats, values: Floats, knots: Floats) -> F
     _, first, number, counts = np.unique(group, return_index=True, return_inverse=True, return_counts=True)
     stride = np.ptp(times) + 1
     at = np.clip(knots, times[first, None], times[first + counts - 1, None])
-    return np.interp(at + stride * np.arange(len(first))[:, None], times + stride * number, values)
+    at, times = at + stride * np.arange(len(first))[:, None], times + stride * number
+    people, before = np.interp(at, times, values), np.flatnonzero(np.diff(knots) == 0)
+    people[:, before] = np.interp(-at[:, before], -times[::-1], values[::-1])  # at a jump, the earlier figure
+    return people

@@ -1,5 +1,6 @@
 """Slips that would change the answer without a word."""
 
+import numpy as np
 import pandas as pd
 import pytest
 from maps_for_tests import points
@@ -39,3 +40,30 @@ def test_points_with_a_population_are_areas_in_a_report(people, named, tmp_path)
     result = gc.scan_space_time(gdf, "cases", population="people", **RUN)
     result.report(tmp_path / "report.html", names="town", hide_below=5)
     assert ("Town0" in (tmp_path / "report.html").read_text("utf-8")) == named
+
+
+@pytest.mark.parametrize("interval", [1, 4])
+@pytest.mark.parametrize("days_left_out", [0, 4])
+def test_each_days_population_holds_all_day(interval, days_left_out):
+    """Visits to a clinic, say, which halve at weekends. The cases are a tenth of them, so none stand out."""
+    days = pd.date_range("2024-01-01", periods=28)
+    visits = np.outer([100, 200, 300], np.where(days.weekday < 5, 2, 1))
+    visits[0, 9] = 0
+    x, day = np.repeat([0, 1, 2], 28), np.tile(days, 3)
+    gdf = points(x, 0 * x, day=day, visits=visits.ravel(), cases=visits.ravel() // 10)
+    options = {
+        "date": "day",
+        "interval": f"{interval} days",
+        "end": days[-1 - days_left_out],
+        "n_simulations": 0,
+    }
+    assert gc.scan_space_time(gdf, "cases", population="visits", **options).statistic == pytest.approx(
+        0, abs=1e-9
+    )
+    gdf.loc[40, "cases"] += 50
+    result = gc.scan_space_time(gdf, "cases", population="visits", **options)
+    kept = visits[:, : 28 - days_left_out]
+    rate = (kept.sum() / 10 + 50) / kept.sum()
+    assert result.series(1)["expected"].tolist() == pytest.approx(
+        rate * kept[1].reshape(-1, interval).sum(axis=1)
+    )

@@ -179,7 +179,10 @@ def _counts_of(
 def _one_each(table: pd.DataFrame) -> Floats:
     """Count each row as a case, unless the table seems to count them itself."""
     for name, column in table.items():
-        if folded(name) in ("cases", "count", "deaths") and (pd.to_numeric(column, "coerce") > 1).any():
+        if folded(name) not in ("cases", "count", "deaths"):
+            continue
+        rows = pd.to_numeric(column, "coerce").value_counts().loc[lambda rows: rows.index > 1]
+        if (rows.to_numpy(float) % rows.index.to_numpy(float)).any():  # else each row was repeated so often
             warn(
                 f"Each row counts as one case, although the table has a column {name!r}. To count that, pass "
                 f"{arg('cases', name)}. Otherwise rename it."

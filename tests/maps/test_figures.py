@@ -56,7 +56,7 @@ def test_numbers_of_equal_and_of_tiny_clusters_stand_apart():
     frame, tiny = Frame(np.array([shapely.box(0, 0, 100, 100)]), Space()), shapely.box(70, 70, 70.1, 70.1)
     outlines = np.array([shapely.box(10, 10, 40, 40)] * 2 + [tiny] * 3)
     spots = shapely.points([badge.at for badge in frame.badges(outlines, 2)])
-    assert (shapely.distance(spots[:, None], spots) + 9 * np.eye(5)).min() >= 4
+    assert (shapely.distance(spots[:, None].copy(), spots) + 9 * np.eye(5)).min() >= 4
     np.testing.assert_allclose(frame.too_small(outlines, 2), [[70.05, 70.05]] * 3)
 
 

@@ -215,7 +215,7 @@ def test_town_and_country_in_the_2009_study(new_york):
             gc.power_study,
             Inputs(new_york, None, "population", None),
             ModelOptions("poisson", "both", 0),
-            WindowOptions(None, 20, 1),
+            WindowOptions(None, 20, 1, None),
             MonteCarlo.of(4095, 1, None, None, None),
             Design(592, None, METHODS[:3], 128),
         )

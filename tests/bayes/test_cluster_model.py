@@ -170,11 +170,11 @@ def planted(rate, high=2.5, low=0.35, beta=0.0, spread=0.0):
     gdf["high"], gdf["low"] = np.hypot(x - 3, y - 4) <= 2, np.hypot(x - 11, y - 10) <= 2.3
     gdf["risk"] = np.where(gdf["high"], high, np.where(gdf["low"], low, 1))
     gdf["risk"] *= np.exp(beta * (gdf["poverty"] - 20) + rng.normal(0, spread, 225))
-    cases = rng.poisson(rate * gdf["population"] * gdf["risk"])
-    return gdf.assign(cases=cases, population=gdf["population"] * max(1, 10 * rate))  # more people than cases
+    return gdf.assign(cases=rng.poisson(rate * gdf["population"] * gdf["risk"]))
 
 
 @pytest.mark.parametrize(("rate", "heterogeneity"), [(0.02, True), (3000, True), (3000, False)])
+@pytest.mark.filterwarnings("ignore:Most rows have more cases")
 def test_planted_clusters_and_a_covariate_are_recovered(rate, heterogeneity):
     gdf = planted(rate, beta=0.04, spread=0.08 * heterogeneity)
     result = fit(gdf, covariates=["poverty"], max_radius=4, heterogeneity=heterogeneity)
@@ -192,6 +192,7 @@ def test_planted_clusters_and_a_covariate_are_recovered(rate, heterogeneity):
 
 
 @pytest.mark.parametrize("rate", [0.03, 3000])
+@pytest.mark.filterwarnings("ignore:Most rows have more cases")
 def test_overdispersion_alone_gives_no_confident_cluster(rate):
     result = fit(planted(rate, 1, 1, spread=0.3), max_radius=4)
     assert result.cells["posterior"].max() < 0.5

@@ -220,7 +220,9 @@ def test_town_and_country_in_the_2009_study(new_york):
             Design(592, None, METHODS[:3], 128),
         )
         study = experiment.study
-        planted = [gc.power.planting.plant(one, study.region, study.family.sizes, False) for one in scenarios]
+        planted = [
+            gc.power.planting.plant(one, study.region, study.family.sizes, study.model) for one in scenarios
+        ]
         p, _ = experiment.test(experiment.data_sets(planted), experiment.run)
         assert_allclose(100 * (p <= 0.05).mean(axis=(0, 1)), paper, atol=7)  # 4, and 3 for the fewer centres
 

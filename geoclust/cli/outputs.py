@@ -128,13 +128,13 @@ def check(options: argparse.Namespace) -> None:
 
 def _check_presentation(options: argparse.Namespace) -> None:
     picture = _picture(options) if options.map else None
+    if options.report and check_path(options.report) == picture:
+        raise InputError(f"{arg('map')} and {arg('report')} name the same file. Choose another name for one.")
     if picture and picture.suffix.lower() == ".html":
         needs("folium", "An interactive map")
         background(options.basemap)
     elif options.basemap is not None:
         raise InputError(f"{arg('basemap')} is for an interactive map. Add {arg('map', 'map.html')}.")
-    if options.report and check_path(options.report) == picture:
-        raise InputError(f"{arg('map')} and {arg('report')} name the same file. Choose another name for one.")
     if options.hide_below is not None:
         whole_number("hide_below", options.hide_below, 1)
         if not options.report:

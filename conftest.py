@@ -33,3 +33,13 @@ def shared():
 def backend(request, monkeypatch):
     monkeypatch.setenv("GEOCLUST_BACKEND", request.param)
     return request.param
+
+
+def pytest_collection_modifyitems(items):
+    """A generated map may rightly draw these warnings, and Hypothesis's examples vary with the modules."""
+    earned = (
+        "The finding does not hold|Most rows have more cases|.*but single cells|.*unlike its other values"
+    )
+    for item in items:
+        if getattr(getattr(item, "obj", None), "is_hypothesis_test", False):
+            item.add_marker(pytest.mark.filterwarnings(f"ignore:{earned}"))

@@ -5,7 +5,6 @@ from concurrent.futures import ThreadPoolExecutor
 from unittest import mock
 
 import numpy as np
-import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from maps_for_tests import ANSWERS, METHODS, assert_same, random_map
@@ -66,7 +65,6 @@ def test_unit_and_origin_of_the_coordinates(gdf, options, factor, shift):
     assert_same(result, gc.scan(moved, "cases", max_radius=5 * factor, **options), rtol=1e-7)
 
 
-@pytest.mark.filterwarnings("ignore:Most rows have more cases")
 @given(maps, st.sampled_from(METHODS), st.sampled_from([1e-5, 1 / 3, 365.25]))
 def test_unit_of_the_population(gdf, method, factor):
     people, scaled = (

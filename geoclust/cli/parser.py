@@ -80,18 +80,10 @@ def _reading_flags(long_tables: bool) -> set[str]:
     return set(vars(parser.parse_args(["FILE"])))
 
 
-class _Extend(argparse.Action):
-    """A flag that is given twice keeps both sets of values. Unlike argparse's own, it drops the default."""
-
-    def __call__(self, parser: Any, options: argparse.Namespace, values: Any, flag: Any = None) -> None:
-        so_far = getattr(options, self.dest, None)
-        setattr(options, self.dest, values if so_far is None or so_far is self.default else so_far + values)
-
-
 def _settings(option: Option) -> dict[str, Any]:
     if option.kind == "flag":
         return {"action": argparse.BooleanOptionalAction}
-    many = {"nargs": "+", "action": _Extend} if option.many else {}
+    many = {"nargs": "+", "action": "extend"} if option.many else {}
     if option.choices:
         return {"choices": list(option.choices), **many}
     metavar = _METAVARS.get(option.kind, option.kind.upper())

@@ -10,7 +10,7 @@ from functools import cache, partial
 import geopandas as gpd
 import numpy as np
 import pandas as pd
-from harness import HAS_SATSCAN, THREADS, fresh, in_full, report, seconds
+from harness import HAS_SATSCAN, THREADS, in_full, peak_memory_of, report, seconds
 
 import geoclust as gc
 
@@ -86,10 +86,7 @@ def run():
         for by in ("center", "window"):
             selecting = seconds(partial(result.select, by, max_population=0.1), 2)
             report(f"{name}: select by {by} / scan", selecting / ours, "x", at_most=1)
-        memory = fresh(
-            f"import bench_models; bench_models.scan({name!r})\n"
-            "print(int(open('/proc/self/status').read().split('VmHWM:')[1].split()[0]) * 1024 / 1e9)"
-        )
+        memory = peak_memory_of(f"import bench_models; bench_models.scan({name!r})")
         report(f"{name}: memory", memory, "GB", at_most=1)
         if HAS_SATSCAN:
             report(

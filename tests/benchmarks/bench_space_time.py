@@ -66,10 +66,7 @@ def peer(name):
 
 
 def peak_memory(name):
-    return harness.fresh(
-        f"import harness, bench_space_time; bench_space_time.workload({name!r})()\n"
-        "print(int(open('/proc/self/status').read().split('VmHWM:')[1].split()[0]) * 1024 / 1e9)"
-    )
+    return harness.peak_memory_of(f"import harness, bench_space_time; bench_space_time.workload({name!r})()")
 
 
 def run():

@@ -83,11 +83,17 @@ def fresh(code, **environment):
     return float(done.stdout.split()[-1])
 
 
-def peak_memory(name, call):
-    """Return the gigabytes that a new process needs to run `call` on a workload's `gdf` and `options`."""
+def peak_memory_of(code):
+    """Return the gigabytes that a new process needs to run some code."""
     return fresh(
-        f"import geoclust as gc, harness; gdf, options = harness.workload({name!r}); {call}\n"
-        "print(int(open('/proc/self/status').read().split('VmHWM:')[1].split()[0]) * 1024 / 1e9)"
+        f"{code}\nprint(int(open('/proc/self/status').read().split('VmHWM:')[1].split()[0]) * 1024 / 1e9)"
+    )
+
+
+def peak_memory(name, call):
+    """Return the same for `call`, on a workload's `gdf` and `options`."""
+    return peak_memory_of(
+        f"import geoclust as gc, harness; gdf, options = harness.workload({name!r}); {call}"
     )
 
 

@@ -1,4 +1,4 @@
-"""Further operations on the vectors of `vectors`, for cylinders."""
+"""Further operations on the vectors of `vectors`, for cylinders and the sieve."""
 
 from typing import Any
 
@@ -7,7 +7,7 @@ from numba import types
 from numba.extending import intrinsic
 
 from ..layout import LANES
-from .vectors import Vector, _pick, _repeat
+from .vectors import Vector, _extreme, _pick, _repeat
 
 
 @intrinsic
@@ -33,11 +33,13 @@ def times(_: Any, vector: Any, factors: Any) -> Any:
 @intrinsic
 def larger(_: Any, left: Any, right: Any) -> Any:
     """Return the larger integer in each lane."""
+    return left(left, right), lambda context, builder, signature, args: _extreme(builder, ">", *args)
 
-    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        return builder.select(builder.icmp_signed(">", *args), *args)
 
-    return left(left, right), generate
+@intrinsic
+def smaller(_: Any, left: Any, right: Any) -> Any:
+    """Return the smaller integer in each lane."""
+    return left(left, right), lambda context, builder, signature, args: _extreme(builder, "<", *args)
 
 
 @intrinsic

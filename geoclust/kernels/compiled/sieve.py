@@ -1,32 +1,16 @@
 """The kernels of `kernels.sieve`, compiled. They know no model, so all models share one copy."""
 
-from typing import Any
-
 import numpy as np
-from numba.extending import intrinsic
 
 from ..._types import Bools, Floats, Ints, Numeric
 from ..layout import LANES
 from ..sieve import Sieve, one_side, part_bound
 from .jit import helper, kernel
-from .vectors import _extreme, add, load, store
+from .rows import larger, smaller
+from .vectors import add, load, store
 
 helper(one_side)
 helper(part_bound)
-
-
-def _choosing(comparison: str) -> Any:
-    @intrinsic
-    def choose(_: Any, left: Any, right: Any) -> Any:
-        def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-            return _extreme(builder, comparison, *args)
-
-        return left(left, right), generate
-
-    return choose
-
-
-_larger, _smaller = _choosing(">"), _choosing("<")
 
 
 def sift(
@@ -74,7 +58,7 @@ def _sift(
                 running = high = low = load(words, first + order[i, start])
                 for j in range(start + 1, stop):
                     running = add(running, load(words, first + order[i, np.uintp(j)]))
-                    high, low = _larger(high, running), _smaller(low, running)
+                    high, low = larger(high, running), smaller(low, running)
                 store(last, 0, running)
                 store(top, 0, high)
                 store(bottom, 0, low)

@@ -61,6 +61,7 @@ def test_the_negative_binomial_null_restores_the_level(name):
     assert max(rejections(name, "negative_binomial", "negative_binomial", n_maps)) <= most
 
 
+@pytest.mark.filterwarnings("ignore:The finding does not hold")  # as some of so many findings are marginal
 @pytest.mark.parametrize(
     ("delta", "reference"),
     [(0, [0.05, 0.05, 0.01]), (1, [0.91, 0.08, 0.03]), (-0.5, [0.30, 0.30, 0.24]), (-1, [1, 1, 1])],

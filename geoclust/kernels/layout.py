@@ -38,17 +38,19 @@ class Likelihood(NamedTuple):
         """Return the fewest cases, and the fewest controls, on any map in this range of totals."""
         raise NotImplementedError
 
-    def entropies(self, totals: Floats) -> Floats:
-        """Return a table that speeds up the averages, or an empty one.
+    def growth(self, totals: Floats) -> "Growth":
+        """Return the tables that speed up the averages, or empty ones."""
+        return Growth(np.empty((0, 0)), np.empty(0))
 
-        It serves where LLR = table[0, O] + slope · O + intercept, with the last two from `line`. The second
-        row has the exponential of the first one's rise over STRIDE counts. Both end in STRIDE spare entries.
-        """
-        return np.empty((2, 0))
 
-    def line(self, size: float, total: float) -> tuple[float, float]:
-        """Return that slope and intercept for a window."""
-        return 0.0, 0.0
+class Growth(NamedTuple):
+    """How a likelihood ratio grows with the count O, where it has the form c H(O) ((1 - e) / e)ᴼ.
+
+    Only c and the share e may depend on the window. The tables may stop short of the largest counts.
+    """
+
+    near: Floats  # H(O + k) / H(O), for each O and each k under STRIDE
+    far: Floats  # H(O + STRIDE) / H(O), for STRIDE more counts
 
 
 class Chains(NamedTuple):

@@ -11,7 +11,7 @@ from .formulas import (
     random_word,
     rate_excesses,
 )
-from .layout import LANES, Chains, Likelihood, Score
+from .layout import LANES, Chains, Growth, Likelihood, Score
 from .sampler import advance as advance
 
 NAME = "numpy"
@@ -123,7 +123,7 @@ def add_weighted_ratios(
     weights: Floats,
     counts: Ints,
     totals: Floats,
-    entropies: Floats,
+    growth: Growth,
     shift: Floats,
     model: Likelihood,
     sums: Floats,
@@ -131,7 +131,7 @@ def add_weighted_ratios(
     """Add w exp(LLR - shift) of each window to the cells that it holds, for each set of `weights`.
 
     For each set, `sums` has a last row that gets every window, and may have one for each cell. An overflow
-    leaves infinity in the last. `Likelihood.entropies` only speeds up the compiled kernel.
+    leaves infinity in the last. `growth` only speeds up the compiled kernel.
     """
     offsets = np.broadcast_to(chains.offset, chains.order.shape)
     step = max(1, _STEP // 16 // chains.order.shape[1])
@@ -161,6 +161,11 @@ def add_weighted_ratios(
 def window_llr(chains: Chains, observed: Floats, total: float, model: Likelihood) -> Floats:
     """Return the LLR of every window, given the cases in each. It is 0 between windows."""
     return chains.scale * llr_of(observed, chains.size, chains.offset, total, model) * chains.ends
+
+
+def count_llr(observed: Floats, size: Floats, total: float, model: Likelihood) -> Floats:
+    """Return the LLR of any windows that expect cases in proportion to their size."""
+    return llr_of(observed, size, np.zeros(1), total, model)
 
 
 def add_posterior(

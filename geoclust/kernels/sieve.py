@@ -49,6 +49,7 @@ class Sieve(NamedTuple):
 
     words: Ints  # arrays x cells x LANES; a further cell holds zeros
     units: Floats  # what 1 stands for in each array
+    is_share: Bools  # of each array: then it holds no negative number
     arrays: Ints  # for each part, which are its departure and its share
     factors: Floats  # for each part, its other fields
 
@@ -56,7 +57,7 @@ class Sieve(NamedTuple):
     def of(cls, parts: Sequence[Part]) -> Self:
         """Round the parts, so that no stretch overflows its integers, and no chain 32 bits."""
         distinct = {id(values): values for part in parts for values in part[:2]}
-        sizes = [(np.abs(values).max(), np.abs(values).sum(axis=1).max()) for values in distinct.values()]
+        sizes = [(values.max(), values.sum(axis=1).max()) for values in map(np.abs, distinct.values())]
         (largest, total), n_cells = np.array(sizes).T, parts[0].share.shape[1]
         # Beside one huge cell, 16 bits would leave nothing of the others.
         kind = np.int16 if (largest * n_cells <= 256 * total).all() else np.int32
@@ -64,10 +65,11 @@ class Sieve(NamedTuple):
         units = np.maximum(np.maximum(largest / most, total / 2**30), 1e-18)
         words = aligned_zeros((len(units), n_cells + 1, LANES), kind)
         for rounded, values, unit in zip(words, distinct.values(), units, strict=True):
-            rounded[:-1] = np.rint(values / unit).T
+            rounded[:-1] = np.rint(values / unit).astype(kind).T
         return cls(
             words,
             units.astype(np.float32),
+            np.array([any(values is part.share for part in parts) for values in distinct.values()]),
             np.array([[list(distinct).index(id(values)) for values in part[:2]] for part in parts]),
             np.array([part[2:] for part in parts], np.float32),
         )
@@ -89,21 +91,31 @@ def stretches(width: int) -> Ints:
     return np.append(starts[starts < width], width)
 
 
-def part_bound(rise: Numeric, fall: Numeric, least: Numeric, most: Numeric, factors: Numeric) -> Numeric:
+def part_bound(
+    rise: Numeric, fall: Numeric, least: Numeric, most: Numeric, factors: Numeric, closely: bool
+) -> Numeric:
     """Bound a part where -`fall` ≤ δ ≤ `rise` and `least` ≤ e ≤ `most`, in single precision."""
     rising, falling, of_counts, least_rise, least_fall = factors
     tiny = np.float32(1e-12)
     inside, outside = np.maximum(least, tiny), np.maximum(np.float32(1 - 1e-6) - most, tiny)
-    bound = rising * one_side(rise * (rise >= least_rise * inside), inside, outside, of_counts)
+    bound = rising * one_side(rise * (rise >= least_rise * inside), inside, outside, of_counts, closely)
     if falling > 0:
-        below = falling * one_side(fall * (fall >= least_fall * inside), outside, inside, of_counts)
+        below = falling * one_side(fall * (fall >= least_fall * inside), outside, inside, of_counts, closely)
         bound = np.maximum(bound, below)
     return bound
 
 
-def one_side(departure: Numeric, gaining: Numeric, losing: Numeric, of_counts: Numeric) -> Numeric:
-    """Return δ² (1 / (2 e) + 1 / (2 (1 - e) - δ)), where the share e gains. No more than all can be lost."""
+def one_side(
+    departure: Numeric, gaining: Numeric, losing: Numeric, of_counts: Numeric, closely: bool
+) -> Numeric:
+    """Return δ² (1 / (2 e) + 1 / (2 (1 - e) - δ)), where the share e gains. No more than all can be lost.
+
+    For small counts the first term is far too large. Taken `closely`, it is (e + δ) ln(1 + δ / e) - δ itself.
+    """
     first, second = gaining + gaining, losing + np.maximum(losing - of_counts * departure, np.float32(0))
+    if closely and of_counts:
+        x = np.float64(departure) / gaining
+        return np.float32(gaining * ((1 + x) * np.log1p(x) - x) + departure * departure / second)
     return departure * departure * (first + second) / (first * second)
 
 
@@ -141,7 +153,7 @@ def _bounds(order: Ints, lengths: Ints, edges: Ints, sieve: Sieve) -> Floats:
         lows.append(((before + bottom).astype(np.float32) - slack) * unit)
     bounds = np.zeros_like(highs[0])
     for (departure, share), factors in zip(sieve.arrays, sieve.factors, strict=True):
-        bounds += part_bound(highs[departure], -lows[departure], lows[share], highs[share], factors)
+        bounds += part_bound(highs[departure], -lows[departure], lows[share], highs[share], factors, False)
     return bounds
 
 

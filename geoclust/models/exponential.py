@@ -11,7 +11,7 @@ from .. import _text
 from .._checks import InputError
 from .._messages import arg
 from .._types import Floats, Ints
-from ..kernels.plain import llr_of
+from ..kernels import backend
 from ..kernels.sieve import Part
 from ..region.columns import Numbers
 from .individuals import Individuals
@@ -51,7 +51,7 @@ class Exponential(Individuals):
     def _llr(self, inside: Sums, whole: Sums) -> Floats:
         (_, events, time), (_, total, all_time), sought = inside, whole, self.sought
         poisson = PoissonLikelihood(all_time, sought.high, sought.low, sought.min_cases)
-        llr = llr_of(events, time, np.zeros(1), total, poisson)
+        llr = backend().count_llr(events, time, total, poisson)
         if sought.min_rr > 0 or sought.max_rr < np.inf:  # here the limits are on observed / expected
             risk = events / (total * time)
             llr *= np.where(

@@ -10,7 +10,7 @@ import pandas as pd
 
 from .. import _text
 from .._types import Floats, Ints
-from ..kernels.plain import llr_of
+from ..kernels import backend
 from ..kernels.sieve import Part
 from ..simulation.engine import Null
 from .base import Model
@@ -81,9 +81,9 @@ class Joint(SumModel):
         """Score windows in each direction that is sought."""
         n, sought, signed, expected, sides = len(self.sets), self.sought, [], [], {}
         for cases, size, total, all_size in zip(inside[:n], inside[n:], whole[:n], whole[n:], strict=True):
-            likelihood = self._first.likelihood_type(all_size, True, True, 0)
+            likelihood = self._first.likelihood_type(all_size, True, True, 0.0)
             expected.append(size * (total / all_size))
-            signed.append(np.sign(cases - expected[-1]) * llr_of(cases, size, np.zeros(1), total, likelihood))
+            signed.append(np.sign(cases - expected[-1]) * backend().count_llr(cases, size, total, likelihood))
         for label, sign in [("high", 1)] * sought.high + [("low", -1)] * sought.low:
             counted = [(sign * llr > 0) | self.adjust for llr in signed]
             added = [np.where(counts, sign * llr, 0) for llr, counts in zip(signed, counted, strict=True)]

@@ -1,6 +1,7 @@
 """The Poisson model: cases arise from a population, or against expected counts."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Self
 
 import numpy as np
@@ -9,7 +10,7 @@ from .._checks import InputError, check_choice, warn
 from .._messages import arg
 from .._types import Floats, Numeric
 from ..kernels.formulas import PLENTY, STRIDE, log_term
-from ..kernels.layout import Likelihood
+from ..kernels.layout import Growth, Likelihood
 from ..region.counts import Counts, at_risk, observed_cases
 from ..region.region import Region
 from ..simulation import nulls
@@ -33,21 +34,24 @@ class PoissonLikelihood(Likelihood):
         """Only the cases can run out."""
         return least_total, PLENTY
 
-    def entropies(self, totals: Floats) -> Floats:
-        """Tabulate O ln(O / T) + (T - O) ln((T - O) / T), if all replicates have one T that is not huge."""
-        if np.ptp(totals) > 0 or totals[0] > 2**20:
-            return super().entropies(totals)
-        counts = np.arange(totals[0] + 1)
-        terms = counts * np.log(np.maximum(counts, 1) / max(totals[0], 1))
-        entropy = terms + terms[::-1]
-        rise = entropy.take(np.arange(len(counts)) + STRIDE, mode="clip") - entropy
-        return np.pad([entropy, np.exp(rise)], [(0, 0), (0, STRIDE)])
+    def growth(self, totals: Floats) -> Growth:
+        """Return the tables, if all replicates have one total."""
+        return super().growth(totals) if np.ptp(totals) > 0 else _growth(int(totals[0]))
 
-    def line(self, size: float, total: float) -> tuple[float, float]:
-        """Return the rest of the LLR, -O ln e - (T - O) ln(1 - e), for a window with the share e."""
-        share, rest = size / self.size, (self.size - size) / self.size
-        inside, outside = log_term(1.0, share, rest), log_term(1.0, rest, share)
-        return inside - outside, total * outside
+
+@lru_cache(maxsize=2)
+def _growth(total: int) -> Growth:
+    """With H(O) = Oᴼ (T - O)ᵀ⁻ᴼ and g(n) = (n + 1) (1 + 1 / n)ⁿ, H(O + 1) / H(O) is g(O) / g(T - O - 1)."""
+
+    def g(n: Floats) -> Floats:
+        return (n + 1) * np.exp(n * np.log1p(1 / np.maximum(n, 1)))
+
+    counts = np.arange(min(total + 1.0, 2**17) + 2 * STRIDE)
+    steps = g(counts) / g(np.maximum(total - counts - 1, 0))
+    products = np.lib.stride_tricks.sliding_window_view(steps, STRIDE).cumprod(axis=1)
+    return Growth(
+        np.pad(products[: -STRIDE - 1, :-1], [(0, 0), (1, 0)], constant_values=1), products[:, -1].copy()
+    )
 
 
 @dataclass(frozen=True)

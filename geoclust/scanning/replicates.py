@@ -95,12 +95,10 @@ def _add_up(averages: list[AverageRatio], batch: Batch, shift: Floats) -> Floats
     """Return Σ w LR / exp(shift) under each one's weights: for each cell and, in a last row, for the map."""
     by_cell = any(average.denominators is not None for average in averages)
     sums = aligned_zeros((len(averages), len(batch.counts) * by_cell + 1, LANES), np.float64)
-    entropies = averages[0].model.entropies(batch.totals)
+    growth = averages[0].model.growth(batch.totals)
     for b, chains in enumerate(averages[0].chains):
         checkpoint()
         given, model = [average.weights[b] for average in averages], averages[0].model
         weights = np.stack(given) if len(given) > 1 else np.ascontiguousarray(given[0])[None]
-        backend().add_weighted_ratios(
-            chains, weights, batch.counts, batch.totals, entropies, shift, model, sums
-        )
+        backend().add_weighted_ratios(chains, weights, batch.counts, batch.totals, growth, shift, model, sums)
     return sums

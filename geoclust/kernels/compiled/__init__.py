@@ -2,7 +2,7 @@
 
 from .averages import add_weighted_ratios
 from .chain import advance
-from .loops import add_by_cell, add_posterior, deal, max_by_cell, running_sums, window_llr
+from .loops import add_by_cell, add_posterior, count_llr, deal, max_by_cell, running_sums, window_llr
 from .maxima import raise_maxima
 from .sorting import sort_by_distance
 
@@ -13,6 +13,7 @@ __all__ = [
     "add_posterior",
     "add_weighted_ratios",
     "advance",
+    "count_llr",
     "deal",
     "max_by_cell",
     "raise_maxima",

@@ -66,7 +66,7 @@ def _compile_method(name: str) -> None:
     overload_method(numba.types.BaseNamedTuple, name, jit_options=INLINED, strict=False)(choose)
 
 
-for _name in ("llr", "variance", "fewest", "line"):
+for _name in ("llr", "variance", "fewest"):
     _compile_method(_name)
 for _shared in (
     formulas.expected_cases,

@@ -55,6 +55,21 @@ def window_llr(chains: Chains, observed: Floats, total: float, model: Likelihood
     return llr
 
 
+def count_llr(observed: Floats, size: Floats, total: float, model: Likelihood) -> Floats:
+    """Return the LLR of any windows that expect cases in proportion to their size."""
+    llr = np.empty(observed.shape)
+    _count_llr(observed.ravel(), size.ravel(), total, model, llr.ravel())
+    return llr
+
+
+@kernel
+def _count_llr(observed: Floats, size: Floats, total: float, model: Likelihood, llr: Floats) -> None:
+    for n in range(len(llr)):
+        expected = expected_cases(size[n], 0.0, total, model)
+        value = max(model.llr(observed[n], expected, size[n], total), 0.0)
+        llr[n] = value if qualifies(observed[n], expected, size[n], total, model) else 0.0
+
+
 @kernel
 def add_posterior(
     chains: Chains,

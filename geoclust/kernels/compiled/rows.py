@@ -7,7 +7,7 @@ from numba import types
 from numba.extending import intrinsic
 
 from ..layout import LANES
-from .vectors import Vector, _extreme, _pick, _repeat
+from .vectors import Vector, extreme, pick, repeat
 
 
 @intrinsic
@@ -15,7 +15,7 @@ def spread(_: Any, like: Any, number: Any) -> Any:
     """Return a vector with a whole number in every lane, of the type of the array `like`."""
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        return _repeat(builder, context.cast(builder, args[1], number, like.dtype), LANES)
+        return repeat(builder, context.cast(builder, args[1], number, like.dtype), LANES)
 
     return Vector(like.dtype)(like, number), generate
 
@@ -33,13 +33,13 @@ def times(_: Any, vector: Any, factors: Any) -> Any:
 @intrinsic
 def larger(_: Any, left: Any, right: Any) -> Any:
     """Return the larger integer in each lane."""
-    return left(left, right), lambda context, builder, signature, args: _extreme(builder, ">", *args)
+    return left(left, right), lambda context, builder, signature, args: extreme(builder, ">", *args)
 
 
 @intrinsic
 def smaller(_: Any, left: Any, right: Any) -> Any:
     """Return the smaller integer in each lane."""
-    return left(left, right), lambda context, builder, signature, args: _extreme(builder, "<", *args)
+    return left(left, right), lambda context, builder, signature, args: extreme(builder, "<", *args)
 
 
 @intrinsic
@@ -48,7 +48,7 @@ def lanes_above(_: Any, left: Any, right: Any) -> Any:
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         flags = builder.icmp_signed(">", *args)
-        parts = (_pick(builder, flags, [*range(start, start + 64)]) for start in range(0, LANES, 64))
+        parts = (pick(builder, flags, [*range(start, start + 64)]) for start in range(0, LANES, 64))
         words = [builder.bitcast(part, ir.IntType(64)) for part in parts]
         return context.make_tuple(builder, signature.return_type, words)
 

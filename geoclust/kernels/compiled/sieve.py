@@ -7,7 +7,7 @@ from ..layout import LANES
 from ..sieve import Sieve, one_side, part_bound
 from .jit import helper, kernel
 from .rows import larger, smaller
-from .vectors import add, load, store
+from .vectors import add, add_multiple, aligned, load, lowest_bit, positive_lanes, store, use_widest_registers
 
 helper(one_side)
 helper(part_bound)
@@ -17,15 +17,10 @@ def sift(
     order: Ints, lengths: Ints, ends: Bools, edges: Ints, sieve: Sieve, needed: Floats
 ) -> tuple[Ints, Floats]:
     """Return the places in chains x stretches x LANES whose bound exceeds `needed`, and those bounds."""
-    room, by_array = len(order) * (len(edges) - 1) * LANES, (len(sieve.units), LANES)
+    room = len(order) * (len(edges) - 1) * LANES
     found, bounds = np.empty(room, np.intp), np.empty(room, np.float32)
-    # Arrays that are made here need not be compiled.
-    stretch = tuple(np.empty(LANES, sieve.words.dtype) for _ in range(3))
-    chain = np.empty(by_array, np.int32), np.empty(by_array, np.float32), np.empty(by_array, np.float32)
     order, ends = np.ascontiguousarray(order, np.uint32), np.ascontiguousarray(ends)
-    n = _sift(
-        order, lengths, ends, edges, sieve, needed, stretch, chain, np.empty_like(needed), found, bounds
-    )
+    n = _sift(order, lengths, ends, edges, sieve, needed, found, bounds)
     return found[:n], bounds[:n]
 
 
@@ -37,58 +32,79 @@ def _sift(
     edges: Ints,
     sieve: Sieve,
     needed: Floats,
-    stretch: tuple[Ints, ...],
-    chain: tuple[Ints, Floats, Floats],
-    bound: Floats,
     found: Ints,
     bounds: Floats,
 ) -> int:
-    words, units, arrays, factors = sieve
-    (last, top, bottom), (before, highs, lows), n = stretch, chain, 0
+    use_widest_registers()
+    n_arrays, n = len(sieve.units), 0
+    before, highs, lows = (
+        aligned(n_arrays, np.int32, 4),
+        aligned(n_arrays, np.float32, 4),
+        aligned(n_arrays, np.float32, 4),
+    )
+    bound, falls = aligned(1, np.float32, 4), False
+    for p in range(len(sieve.factors)):
+        falls |= sieve.factors[p, 1] > 0
     for i in range(len(order)):
-        for k in range(len(units)):
-            for lane in range(LANES):
-                before[k, lane] = 0
+        for place in range(len(before)):
+            before[place] = 0
         for s in range(len(edges) - 1):
             start, stop = edges[s], min(edges[s + 1], lengths[i])
             if start >= stop:
                 break
-            for k in range(len(units)):
-                first, unit, slack = k * words.shape[1], units[k], np.float32(stop / 2)
-                running = high = low = load(words, first + order[i, start])
-                for j in range(start + 1, stop):
-                    running = add(running, load(words, first + order[i, np.uintp(j)]))
-                    high, low = larger(high, running), smaller(low, running)
-                store(last, 0, running)
-                store(top, 0, high)
-                store(bottom, 0, low)
-                for lane in range(LANES):
-                    base = before[k, lane]
-                    highs[k, lane] = (np.float32(np.int32(base + top[lane])) + slack) * unit
-                    lows[k, lane] = (np.float32(np.int32(base + bottom[lane])) - slack) * unit
-                    before[k, lane] = base + last[lane]
+            for k in range(n_arrays):
+                last, top, bottom = _run(sieve.words[k], order[i], start, stop, sieve.is_share[k], falls)
+                base, unit = load(before, k), sieve.units[k]
+                slack = np.float32(stop / 2) * unit
+                store(highs, k, add_multiple(slack, unit, add(base, top)))
+                store(lows, k, add_multiple(-slack, unit, add(base, bottom)))
+                store(before, k, add(base, last))
 
             while start < stop and not ends[i, start]:
                 start += 1
             if start == stop:
                 continue
             for lane in range(LANES):
-                bound[lane] = 0
-            for p in range(len(arrays)):
-                d, e = np.uintp(arrays[p, 0]), np.uintp(arrays[p, 1])
-                own = factors[p, 0], factors[p, 1], factors[p, 2], factors[p, 3], factors[p, 4]
+                bound[lane] = -needed[lane]
+            for p in range(len(sieve.arrays)):
+                d, e, own = _part(sieve, p)
                 for lane in range(LANES):
-                    bound[lane] += part_bound(
-                        highs[d, lane], -lows[d, lane], lows[e, lane], highs[e, lane], own
-                    )
-            passed = False
-            for lane in range(LANES):
-                passed |= bound[lane] > needed[lane]
-            for lane in range(LANES if passed else 0):
-                if bound[lane] > needed[lane]:
-                    found[n], bounds[n] = (i * (len(edges) - 1) + s) * LANES + lane, bound[lane]
-                    n += 1
+                    at, of = np.uintp(d + lane), np.uintp(e + lane)
+                    bound[lane] += part_bound(highs[at], -lows[at], lows[of], highs[of], own, False)
+            for word, bits in enumerate(positive_lanes(load(bound, 0))):
+                while bits:
+                    lane, bits, close = 64 * word + lowest_bit(bits), bits & (bits - 1), 0.0
+                    for p in range(len(sieve.arrays)):
+                        d, e, own = _part(sieve, p)
+                        close += part_bound(
+                            highs[d + lane], -lows[d + lane], lows[e + lane], highs[e + lane], own, True
+                        )
+                    found[n], bounds[n] = (i * (len(edges) - 1) + s) * LANES + lane, close
+                    n += close > needed[lane]
     return n
+
+
+@helper
+def _run(words: Ints, order: Ints, start: int, stop: int, is_share: bool, falls: bool) -> tuple[Numeric, ...]:
+    """Return the last, the largest and the least running sum; the least only if something asks for it."""
+    running = high = low = load(words, order[np.uintp(start)])
+    if is_share:  # it only grows
+        for j in range(start + 1, stop):
+            running = add(running, load(words, order[np.uintp(j)]))
+        return running, running, low
+    for j in range(start + 1, stop):
+        running = add(running, load(words, order[np.uintp(j)]))
+        high = larger(high, running)
+        if falls:
+            low = smaller(low, running)
+    return running, high, low
+
+
+@helper
+def _part(sieve: Sieve, p: int) -> tuple[int, int, tuple[float, ...]]:
+    """Return where a part's departure and its share start, and its factors."""
+    own = sieve.factors[p]
+    return sieve.arrays[p, 0] * LANES, sieve.arrays[p, 1] * LANES, (own[0], own[1], own[2], own[3], own[4])
 
 
 def sums_at(order: Ints, values: Numeric, rows: Ints, lanes: Ints, columns: Ints) -> Floats:

@@ -35,25 +35,28 @@ class _VectorModel(models.PrimitiveModel):
         )
 
 
-def _address(context: Any, builder: Any, array_type: Any, array: Any, start: Any, count: int) -> Any:
+def address(context: Any, builder: Any, array_type: Any, array: Any, start: Any, count: int) -> Any:
+    """Return a pointer to `count` numbers of an array."""
     data = context.make_array(array_type)(context, builder, array).data
     vector = context.get_value_type(Vector(array_type.dtype, count))
     return builder.bitcast(builder.gep(data, [start]), vector.as_pointer())
 
 
-def _pick(builder: Any, vector: Any, lanes: list[int]) -> Any:
+def pick(builder: Any, vector: Any, lanes: list[int]) -> Any:
+    """Return some lanes of a vector."""
     return builder.shuffle_vector(vector, vector, ir.VectorType(_INDEX, len(lanes))(lanes))
 
 
-def _repeat(builder: Any, value: Any, count: int) -> Any:
+def repeat(builder: Any, value: Any, count: int) -> Any:
+    """Return a vector with one number in every lane."""
     vector = builder.insert_element(ir.VectorType(value.type, count)(None), value, _INDEX(0))
-    return _pick(builder, vector, [0] * count)
+    return pick(builder, vector, [0] * count)
 
 
 def broadcast(builder: Any, value: Any, like: Any) -> Any:
     """Repeat a number as often as `like` has lanes. A vector stays as it is."""
     needed = isinstance(like.type, ir.VectorType) and not isinstance(value.type, ir.VectorType)
-    return _repeat(builder, value, like.type.count) if needed else value
+    return repeat(builder, value, like.type.count) if needed else value
 
 
 @register_jitable
@@ -65,12 +68,26 @@ def aligned(n_rows: int, dtype: Any, itemsize: int) -> Any:
 
 
 @intrinsic
+def use_widest_registers(_: Any) -> Any:
+    """Let the calling kernel's own loops use 512 bits too, which LLVM avoids on Intel's processors."""
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        set.add(builder.function.attributes, '"prefer-vector-width"="512"')  # llvmlite's `add` refuses it
+        if "alwaysinline" not in builder.function.attributes:
+            builder.function.attributes.add("noinline")
+        builder.function.attributes.alignstack = 64
+        return context.get_dummy_value()
+
+    return types.none(), generate
+
+
+@intrinsic
 def load(_: Any, array: Any, row: Any) -> Any:
     """Return a row of a C-contiguous array with LANES columns."""
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         start = builder.mul(args[1], args[1].type(LANES))
-        return builder.load(_address(context, builder, array, args[0], start, LANES), align=2)
+        return builder.load(address(context, builder, array, args[0], start, LANES), align=2)
 
     return Vector(array.dtype)(array, types.intp), generate
 
@@ -80,7 +97,7 @@ def segment(_: Any, array: Any, start: Any) -> Any:
     """Return STRIDE numbers of a contiguous array, from any position."""
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        return builder.load(_address(context, builder, array, args[0], args[1], STRIDE), align=2)
+        return builder.load(address(context, builder, array, args[0], args[1], STRIDE), align=2)
 
     return Vector(array.dtype, STRIDE)(array, types.intp), generate
 
@@ -91,7 +108,7 @@ def store(_: Any, array: Any, row: Any, vector: Any) -> Any:
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         start = builder.mul(args[1], args[1].type(vector.count))
-        builder.store(args[2], _address(context, builder, array, args[0], start, vector.count), align=2)
+        builder.store(args[2], address(context, builder, array, args[0], start, vector.count), align=2)
         return context.get_dummy_value()
 
     return types.none(array, types.intp, vector), generate
@@ -99,9 +116,14 @@ def store(_: Any, array: Any, row: Any, vector: Any) -> Any:
 
 @intrinsic
 def add(_: Any, left: Any, right: Any) -> Any:
-    """Add two vectors."""
-    name = "fadd" if isinstance(left.dtype, types.Float) else "add"
-    return left(left, right), lambda context, builder, signature, args: getattr(builder, name)(*args)
+    """Add two vectors. Of integers, the second may be the narrower."""
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        if isinstance(left.dtype, types.Float):
+            return builder.fadd(*args)
+        return builder.add(args[0], builder.sext(args[1], args[0].type))
+
+    return left(left, right), generate
 
 
 @intrinsic
@@ -116,12 +138,27 @@ def multiply_add(_: Any, vector: Any, factor: Any, term: Any) -> Any:
 
 
 @intrinsic
+def powers(_: Any, base: Any) -> Any:
+    """Return the powers 0 to STRIDE - 1 of a number, as a vector, and the power STRIDE."""
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        power, product = args[0], ir.VectorType(ir.DoubleType(), STRIDE)([1.0] * STRIDE)
+        for bit in range(STRIDE.bit_length() - 1):
+            has_bit = ir.VectorType(ir.IntType(1), STRIDE)([n >> bit & 1 for n in range(STRIDE)])
+            product = builder.select(has_bit, builder.fmul(product, repeat(builder, power, STRIDE)), product)
+            power = builder.fmul(power, power)
+        return context.make_tuple(builder, signature.return_type, [product, power])
+
+    return types.Tuple([Vector(types.float64, STRIDE), types.float64])(types.float64), generate
+
+
+@intrinsic
 def clamp(_: Any, vector: Any, low: Any, high: Any) -> Any:
     """Return min(max(vector, low), high) - low, for integers."""
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         values, lows, highs = (broadcast(builder, value, args[0]) for value in args)
-        return builder.sub(_extreme(builder, "<", _extreme(builder, ">", values, lows), highs), lows)
+        return builder.sub(extreme(builder, "<", extreme(builder, ">", values, lows), highs), lows)
 
     return vector(vector, vector.dtype, vector.dtype), generate
 
@@ -137,7 +174,7 @@ def sixty_fourths(_: Any, vector: Any, count: Any) -> Any:
     """Return vector * count // 64, for numbers from 0 whose product fits their type."""
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        return builder.lshr(builder.mul(args[0], _repeat(builder, args[1], LANES)), args[0].type([6] * LANES))
+        return builder.lshr(builder.mul(args[0], repeat(builder, args[1], LANES)), args[0].type([6] * LANES))
 
     return vector(vector, vector.dtype), generate
 
@@ -147,9 +184,9 @@ def add_multiple(_: Any, start: Any, factor: Any, vector: Any) -> Any:
     """Return start + factor * vector in single precision, where `start` is a number or such a vector."""
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        first = args[0] if isinstance(start, Vector) else _repeat(builder, args[0], LANES)
+        first = args[0] if isinstance(start, Vector) else repeat(builder, args[0], LANES)
         values = args[2] if vector.dtype == types.float32 else builder.sitofp(args[2], _FLOATS)
-        product = builder.fmul(_repeat(builder, args[1], LANES), values, flags=["contract"])
+        product = builder.fmul(repeat(builder, args[1], LANES), values, flags=["contract"])
         return builder.fadd(first, product, flags=["contract"])
 
     start_type = start if isinstance(start, Vector) else types.float32
@@ -162,7 +199,7 @@ def positive_lanes(_: Any, vector: Any) -> Any:
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         flags = builder.fcmp_ordered(">", args[0], _FLOATS(None))
-        parts = (_pick(builder, flags, [*range(start, start + 64)]) for start in range(0, LANES, 64))
+        parts = (pick(builder, flags, [*range(start, start + 64)]) for start in range(0, LANES, 64))
         words = [builder.bitcast(part, ir.IntType(64)) for part in parts]
         return context.make_tuple(builder, signature.return_type, words)
 
@@ -175,26 +212,16 @@ def lowest_bit(_: Any, word: Any) -> Any:
     return word(word), lambda context, builder, signature, args: builder.cttz(args[0], ir.IntType(1)(0))
 
 
-@intrinsic
-def look_up(_: Any, table: Any, index: Any) -> Any:
-    """Return table[index], as a load of its own. The compiler would gather, which is often slower."""
-
-    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        data = context.make_array(table)(context, builder, args[0]).data
-        return builder.load_atomic(builder.gep(data, [args[1]]), "unordered", 8)
-
-    return types.float64(table, types.intp), generate
-
-
-def _extreme(builder: Any, comparison: str, left: Any, right: Any) -> Any:
+def extreme(builder: Any, comparison: str, left: Any, right: Any) -> Any:
+    """Return the larger or the smaller integer in each lane."""
     return builder.select(builder.icmp_signed(comparison, left, right), left, right)
 
 
 def _folded(builder: Any, comparison: str, vector: Any, count: int) -> Any:
     """Fold a vector of integers onto itself until `count` lanes are left, keeping the extremes."""
     while (n := vector.type.count) > count:
-        halves = (_pick(builder, vector, [*lanes]) for lanes in (range(n // 2), range(n // 2, n)))
-        vector = _extreme(builder, comparison, *halves)
+        halves = (pick(builder, vector, [*lanes]) for lanes in (range(n // 2), range(n // 2, n)))
+        vector = extreme(builder, comparison, *halves)
     return vector
 
 
@@ -220,7 +247,7 @@ def _any(comparison: str) -> Any:
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         limit, count = args[1], 256 // args[1].type.width  # only 256 bits are compared
         vector = _folded(builder, comparison, args[0], count)
-        flags = builder.icmp_signed(comparison, vector, _repeat(builder, limit, count))
+        flags = builder.icmp_signed(comparison, vector, repeat(builder, limit, count))
         return builder.icmp_unsigned("!=", builder.bitcast(flags, ir.IntType(count)), ir.IntType(count)(0))
 
     return generate

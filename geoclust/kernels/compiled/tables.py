@@ -1,0 +1,85 @@
+"""Look LANES numbers up in a table. A processor's own instruction for this, the gather, is often slower."""
+
+from typing import Any
+
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.extending import intrinsic
+
+from ..layout import LANES
+from .vectors import Vector, address, pick, repeat
+
+PAGE = 32  # entries of a table that are looked at together
+_MOST_PAGES = 10  # beyond which it is faster to take the lanes one by one
+_WORD, _INDEX = ir.IntType(32), ir.IntType(64)
+_WORDS, _DOUBLES = ir.VectorType(_WORD, 16), ir.VectorType(ir.DoubleType(), 8)  # a register of AVX-512
+
+
+@intrinsic
+def look_up(_: Any, tables: Any, start: Any, last: Any, places: Any, row: Any) -> Any:
+    """Return tables[start + place], for a row of `places` that go up to `last`."""
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        table = builder.gep(context.make_array(tables)(context, builder, args[0]).data, [args[1]])
+        own = address(context, builder, places, args[3], builder.mul(args[4], _INDEX(LANES)), LANES)
+        if "+avx512f" not in context.codegen().magic_tuple()[2]:
+            return _one_by_one(builder, table, own)
+        n_pages = builder.add(builder.lshr(args[2], _INDEX(5)), _INDEX(1))
+        found = cgutils.alloca_once(builder, ir.VectorType(ir.DoubleType(), LANES))
+        with builder.if_else(builder.icmp_signed("<=", n_pages, _INDEX(_MOST_PAGES))) as (short, long):
+            with short, builder.if_else(builder.icmp_signed("==", n_pages, _INDEX(1))) as (one, several):
+                with one:
+                    builder.store(_page_by_page(builder, table, None, builder.load(own, align=2)), found)
+                with several:
+                    builder.store(_page_by_page(builder, table, n_pages, builder.load(own, align=2)), found)
+            with long:
+                builder.store(_one_by_one(builder, table, own), found)
+        return builder.load(found)
+
+    return Vector(types.float64)(tables, types.intp, types.intp, places, types.intp), generate
+
+
+def _one_by_one(builder: Any, table: Any, places: Any) -> Any:
+    places, parts = builder.bitcast(places, places.type.pointee.element.as_pointer()), []
+    for first in range(0, LANES, _DOUBLES.count):
+        part = _DOUBLES(None)
+        for lane in range(_DOUBLES.count):
+            place = builder.zext(builder.load(builder.gep(places, [_INDEX(first + lane)])), _INDEX)
+            part = builder.insert_element(part, builder.load(builder.gep(table, [place])), _INDEX(lane))
+        parts.append(part)
+    return _joined(builder, parts)
+
+
+def _page_by_page(builder: Any, table: Any, n_pages: Any, places: Any) -> Any:
+    """One instruction serves 16 lanes from 32 words. So each number is fetched as two halves of 32 bits.
+
+    A lane holds its place until its page comes up, and from then on its half of the entry.
+    """
+    kind = ir.FunctionType(_WORDS, [_WORDS] * 3)
+    permute = cgutils.get_or_insert_function(builder.module, kind, "llvm.x86.avx512.vpermi2var.d.512")
+    table = builder.bitcast(table, ir.VectorType(_WORD, 2 * PAGE).as_pointer())
+    groups = [builder.zext(pick(builder, places, [*range(n, n + 16)]), _WORDS) for n in range(0, LANES, 16)]
+    pages = [builder.lshr(group, _WORDS([5] * 16)) for group in groups]
+    halves = [[cgutils.alloca_once_value(builder, group) for _ in range(2)] for group in groups]
+    with cgutils.for_range(builder, n_pages or _INDEX(1)) as loop:
+        words = builder.load(builder.gep(table, [loop.index]), align=8)
+        sources = [
+            [pick(builder, words, [*range(n + half, n + 32, 2)]) for n in (0, 32)] for half in range(2)
+        ]
+        number = repeat(builder, builder.trunc(loop.index, _WORD), 16)
+        for page, own in zip(pages, halves, strict=True):
+            here = builder.icmp_unsigned("==", page if n_pages else number, number)
+            for half, (first, second) in zip(own, sources, strict=True):
+                held = builder.load(half)
+                builder.store(builder.select(here, builder.call(permute, [first, held, second]), held), half)
+    woven = [ir.VectorType(_WORD, 16)([n + k // 2 + 16 * (k % 2) for k in range(16)]) for n in (0, 8)]
+    parts = [builder.shuffle_vector(*map(builder.load, own), lanes) for own in halves for lanes in woven]
+    return _joined(builder, [builder.bitcast(part, _DOUBLES) for part in parts])
+
+
+def _joined(builder: Any, parts: list[Any]) -> Any:
+    while len(parts) > 1:
+        lanes = ir.VectorType(_WORD, 2 * parts[0].type.count)([*range(2 * parts[0].type.count)])
+        parts = [builder.shuffle_vector(a, b, lanes) for a, b in zip(parts[::2], parts[1::2], strict=True)]
+    return parts[0]

@@ -7,9 +7,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._types import Bools, Floats, Ints
+from .._types import Floats, Ints
 from ..kernels.sampler.state import Candidates, members
-from .candidates import count_between, sum_over_units
+from .candidates import sum_over_units
 from .units import Units
 
 
@@ -61,14 +61,6 @@ class Draws:
             pool,
             visited,
         )
-
-    def holding(self, unit: int) -> Bools:
-        """Tell which clusters of each draw hold a unit."""
-        visited = self.visited
-        counts = count_between(
-            np.flatnonzero(visited.units == unit), visited.first, visited.first + visited.size
-        )
-        return np.append(counts > 0, False)[self.window]
 
     def sums(self, values: Floats) -> Floats:
         """Return each cluster's sum of its units' `values`: draws x slots, with 0 where there is none."""

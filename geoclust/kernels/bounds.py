@@ -36,16 +36,14 @@ def reach(best: Numeric, penalty: float, total: Numeric, model: Likelihood, scor
     return np.sqrt(np.maximum(twice_llr, 0.0) * model.variance(total)) * (1 - 1e-5)
 
 
-def spread(
-    share: Numeric, rest: Numeric, utmost: Numeric, cases: Numeric, controls: Numeric, model: Likelihood
-) -> Numeric:
-    """Return c √(e (1 - e)), for e = `share` = 1 - `rest` and any reach up to `utmost`.
+def spread(share: Numeric, rest: Numeric, utmost: Numeric, cases: Numeric, controls: Numeric) -> Numeric:
+    """Return c √(e (1 - e)) of a high window, for e = `share` = 1 - `rest` and any reach up to `utmost`.
 
-    `cases` and `controls` are the model's `fewest`. Single precision will do.
+    `cases` and `controls` are the model's `fewest`; for a low window, swap them. Single precision will do.
     """
     deviation = np.sqrt(share * rest)
-    # The smallest R whose count falls: in a high window the cases outside or the controls inside.
-    above, below = np.minimum(rest * cases, share * controls), np.minimum(share * cases, rest * controls)
-    smallest = np.minimum(above if model.high else below, below if model.low else above)
+    smallest = np.minimum(
+        rest * cases, share * controls
+    )  # R whose count falls: cases outside, or controls inside
     x = deviation * utmost / np.maximum(smallest, np.float32(1e-20))
     return deviation * np.maximum(np.float32(0.707), np.float32(1) - np.float32(0.21) * x)

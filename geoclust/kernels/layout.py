@@ -40,7 +40,7 @@ class Likelihood(NamedTuple):
 
     def growth(self, totals: Floats) -> "Growth":
         """Return the tables that speed up the averages, or empty ones."""
-        return Growth(np.empty((0, 0)), np.empty(0))
+        return Growth(np.empty(0), np.empty(0))
 
 
 class Growth(NamedTuple):
@@ -49,8 +49,8 @@ class Growth(NamedTuple):
     Only c and the share e may depend on the window. The tables may stop short of the largest counts.
     """
 
-    near: Floats  # H(O + k) / H(O), for each O and each k under STRIDE
-    far: Floats  # H(O + STRIDE) / H(O), for STRIDE more counts
+    near: Floats  # H(O) / H(O - 1)
+    far: Floats  # H(O + STRIDE) / H(O); both go at least STRIDE past the counts that they serve
 
 
 class Chains(NamedTuple):
@@ -86,11 +86,11 @@ class Batch:
         most = min(int(self.totals.max()), widest * int(counts.max()))
         if most >= 2**31 - 1:
             raise InputError(f"A replicate has over two billion cases. Pass {arg('null', 'multinomial')}.")
-        self.counts = _pack(counts.T, most)
+        self.counts = pack(counts.T, most)
         self.sums: dict[str, Floats] = {}  # of weighted ratios, by the name of the weights
 
 
-def _pack(counts: Ints, most: int) -> Ints:
+def pack(counts: Ints, most: int) -> Ints:
     """Copy rows of LANES counts to the narrowest integers that reach above `most`."""
     packed = aligned_zeros(counts.shape, np.int16 if most < 2**15 - 1 else np.int32)
     packed[:] = counts

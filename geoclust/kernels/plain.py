@@ -85,7 +85,7 @@ def raise_maxima(
         # Small first steps, as nothing can be skipped until every replicate has a score.
         stop = start + max(1, (_STEP if (best > -score.least_penalty).all() else _STEP // 8) // columns)
         part, start = np.s_[start:stop, :columns], stop
-        running = _running_counts(counts, chains.order[part]).reshape(-1, LANES)
+        running = running_counts(counts, chains.order[part]).reshape(-1, LANES)
         ends, size = chains.ends[part].ravel(), chains.size[part].ravel()
         offset, penalty = offsets[part].ravel(), penalties[part].ravel()
 
@@ -95,13 +95,14 @@ def raise_maxima(
             bounds.reach(best, end, totals, model, score) / chains.scale**0.5 for end in penalty_range
         )
         reach = np.interp(penalty, penalty_range, [near.min(), far.min()]) if score.adjusted else near.min()
-        excess = reach * bounds.spread(share, 1 - share, far.min(), cases, controls, model)
         hits = []
         if model.high:
+            excess = reach * bounds.spread(share, 1 - share, far.min(), cases, controls)
             limit = np.maximum(offset + share * totals.min() + excess, model.min_cases - 1)
             limit = np.where(ends, np.clip(np.floor(limit), -1, largest), largest).astype(counts.dtype)
             hits.append(np.flatnonzero(running > limit[:, None]))
         if model.low:
+            excess = reach * bounds.spread(share, 1 - share, far.min(), controls, cases)
             limit = np.ceil(offset + share * totals.max() - excess)
             limit = np.where(ends, np.clip(limit, 0, largest), 0).astype(counts.dtype)
             hits.append(np.flatnonzero(running < limit[:, None]))
@@ -139,7 +140,7 @@ def add_weighted_ratios(
         rows = slice(start, start + step)
         part = np.s_[rows, : chains.lengths[rows].max()]
         order, ends = chains.order[part], chains.ends[part]
-        running = _running_counts(counts, order)[ends]
+        running = running_counts(counts, order)[ends]
         llr = (
             chains.scale
             * llr_of(running, chains.size[part][ends, None], offsets[part][ends, None], totals, model)
@@ -191,7 +192,8 @@ def add_posterior(
     sums[1:, -1] += mass.sum(), (mass * outside).sum()
 
 
-def _running_counts(counts: Ints, order: Ints) -> Ints:
+def running_counts(counts: Ints, order: Ints) -> Ints:
+    """Add up the replicates' counts along each chain."""
     running = counts.take(order, axis=0)
     words = running.view(np.uint64)  # several counts a word: only padding overflows into the next
     np.cumsum(words, axis=-2, out=words)

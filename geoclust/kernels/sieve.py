@@ -57,7 +57,7 @@ class Sieve(NamedTuple):
     def of(cls, parts: Sequence[Part]) -> Self:
         """Round the parts, so that no stretch overflows its integers, and no chain 32 bits."""
         distinct = {id(values): values for part in parts for values in part[:2]}
-        sizes = [(values.max(), values.sum(axis=1).max()) for values in map(np.abs, distinct.values())]
+        sizes = [_sizes(values) for values in distinct.values()]
         (largest, total), n_cells = np.array(sizes).T, parts[0].share.shape[1]
         # Beside one huge cell, 16 bits would leave nothing of the others.
         kind = np.int16 if (largest * n_cells <= 256 * total).all() else np.int32
@@ -65,7 +65,7 @@ class Sieve(NamedTuple):
         units = np.maximum(np.maximum(largest / most, total / 2**30), 1e-18)
         words = aligned_zeros((len(units), n_cells + 1, LANES), kind)
         for rounded, values, unit in zip(words, distinct.values(), units, strict=True):
-            rounded[:-1] = np.rint(values / unit).astype(kind).T
+            rounded[:-1] = np.concatenate([np.rint(rows / unit).astype(kind) for rows in _slabs(values)]).T
         return cls(
             words,
             units.astype(np.float32),
@@ -73,6 +73,17 @@ class Sieve(NamedTuple):
             np.array([[list(distinct).index(id(values)) for values in part[:2]] for part in parts]),
             np.array([part[2:] for part in parts], np.float32),
         )
+
+
+def _sizes(values: Floats) -> Floats:
+    """Return the largest magnitude, and the largest sum of magnitudes in one replicate."""
+    return np.max([(rows.max(), rows.sum(axis=1).max()) for rows in map(np.abs, _slabs(values))], axis=0)
+
+
+def _slabs(values: Floats) -> list[Floats]:
+    """Split replicates into as many as fit the processor's cache."""
+    step = 1 + 2**15 // values.shape[1]
+    return [values[start : start + step] for start in range(0, len(values), step)]
 
 
 def sieve_backend() -> ModuleType:

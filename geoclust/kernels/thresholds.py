@@ -13,7 +13,7 @@ import numpy as np
 from .._types import Floats, Ints
 from .cylinders import Bases
 from .layout import LANES, Likelihood
-from .plain import _running_counts, llr_of
+from .plain import llr_of, running_counts
 
 LEVELS_PER_UNIT = 4  # of LLR
 N_LEVELS = 96
@@ -64,7 +64,7 @@ def raise_high(
         # Small first steps, as nothing can be skipped until every replicate has a score.
         rows = slice(start, start + max(1, (4096 if best.all() else 512) // width))
         order, ends, start = bases.order[rows], bases.ends[rows].ravel(), rows.stop
-        running = _running_counts(counts, order).reshape(-1, LANES)
+        running = running_counts(counts, order).reshape(-1, LANES)
         size = sizes.take(order).cumsum(axis=1).ravel()
         level = int(min(best.min() / bases.scale * LEVELS_PER_UNIT, N_LEVELS - 1))
         limit = size * table.rate + np.interp(size, table.knots, table.excess[level])

@@ -81,7 +81,8 @@ class Individuals(SumModel):
 
     def draw(self, rng: np.random.Generator) -> Sums:
         """Shuffle the individuals among the rows."""
-        shuffled = rng.permuted(np.tile(np.arange(len(self.cell)), (LANES, 1)), axis=1)
+        shuffled = np.tile(np.arange(len(self.cell)), (LANES, 1))
+        rng.permuted(shuffled, axis=1, out=shuffled)
         firsts, sums = np.flatnonzero(np.diff(self.cell, prepend=-1)), [self.sizes[None]]
         for values in self.carries:
             drawn = values.take(shuffled)

@@ -46,12 +46,9 @@ def _growth(total: int) -> Growth:
     def g(n: Floats) -> Floats:
         return (n + 1) * np.exp(n * np.log1p(1 / np.maximum(n, 1)))
 
-    counts = np.arange(min(total + 1.0, 2**17) + 2 * STRIDE)
+    counts = np.arange(min(total, 2**20) + 2.0 * STRIDE)
     steps = g(counts) / g(np.maximum(total - counts - 1, 0))
-    products = np.lib.stride_tricks.sliding_window_view(steps, STRIDE).cumprod(axis=1)
-    return Growth(
-        np.pad(products[: -STRIDE - 1, :-1], [(0, 0), (1, 0)], constant_values=1), products[:, -1].copy()
-    )
+    return Growth(np.append(1.0, steps), np.lib.stride_tricks.sliding_window_view(steps, STRIDE).prod(axis=1))
 
 
 @dataclass(frozen=True)

@@ -13,6 +13,7 @@ from ..kernels import backend
 from ..kernels.formulas import LARGEST_EXPONENT
 from ..simulation.pvalues import rounding
 from ..study.evidence import Evidence, Found
+from ..windows.blocks import first_column
 from .ranking import Candidates, Limits, ranked
 from .replicates import AverageRatio
 from .selection import Selection
@@ -54,8 +55,7 @@ class Average:
         if selection is not None and selection.limits is not None:
             yield from replace(self, limits=selection.limits).clusters()
             return
-        evidence, parts = self.evidence, list(self._parts)
-        taken = np.zeros(evidence.n_cells, dtype=bool)
+        evidence, parts, limits = self.evidence, list(self._parts), self._first_limits()
         while True:
             local, has_evidence = self._combine(parts)
             local[~has_evidence | np.isnan(local)] = -np.inf
@@ -63,35 +63,53 @@ class Average:
                 return
             tied = local >= best - rounding(best)
             near = [b for b, part in enumerate(parts) if tied[part.cells].any()]
-            window = next(ranked(evidence, [self._best_holding(b, tied, taken) for b in near]))
+            window = next(
+                ranked(
+                    evidence, in_threads(partial(self._best_holding, tied, limits), near, evidence.workers)
+                )
+            )
             yield window._replace(value=float(best))
 
-            cells = np.zeros(evidence.n_cells, dtype=bool)
-            cells[evidence.cells(window)] = True
-            taken |= cells
-            changed = [b for b, part in enumerate(parts) if cells[part.cells].any()]
-            renewed = in_threads(partial(self._part, taken=taken), changed, evidence.workers)
-            for b, part in zip(changed, renewed, strict=True):
-                parts[b] = part
+            taken = np.zeros(evidence.n_cells, dtype=bool)
+            taken[evidence.cells(window)] = True
+            changed = [b for b, part in enumerate(parts) if taken[part.cells].any()]
+            renewed = in_threads(partial(self._without, taken, limits), changed, evidence.workers)
+            for b, own in zip(changed, renewed, strict=True):
+                limits[b], parts[b] = own
+
+    def _first_limits(self) -> list[Ints]:
+        windows = self.evidence.windows
+        return list(self.limits or (windows.outline(b).lengths for b in range(len(windows.blocks))))
 
     @cached_property
     def _parts(self) -> list[_Part]:
-        return self.evidence.each_block(lambda b: self._part(b, np.zeros(self.evidence.n_cells, dtype=bool)))
+        limits = self._first_limits()
+        return self.evidence.each_block(lambda b: self._part(b, limits[b]))
 
-    def _part(self, b: int, taken: Bools) -> _Part:
-        block, n_cells = self.evidence.blocks[b], self.evidence.n_cells
-        order, free = block.order, block.ends & self._open(b, taken)
-        llr = np.where(free, self.evidence.llr[b], -1.0)
+    def _without(self, taken: Bools, limits: Limits, b: int) -> tuple[Ints, _Part]:
+        """Cut a block's chains short where they reach a taken cell."""
+        own = np.minimum(limits[b], self._reaching(taken, b, limits[b]))
+        return own, self._part(b, own)
+
+    def _reaching(self, cells: Bools, b: int, limits: Ints) -> Ints:
+        """Return the column in which each chain first holds one of `cells`, or else at least its limit."""
+        return first_column(cells.take(self.evidence.windows.outline(b).order[:, : max(limits.max(), 1)]))
+
+    def _part(self, b: int, limits: Ints) -> _Part:
+        block, n_cells, part = (
+            self.evidence.blocks[b],
+            self.evidence.n_cells,
+            np.s_[:, : max(limits.max(), 1)],
+        )
+        order = np.ascontiguousarray(block.order[part])
+        free = block.ends[part] & (np.arange(order.shape[1]) < limits[:, None])
+        llr = np.where(free, self.evidence.llr[b][part], -1.0)
         largest = np.full(n_cells, -1.0)
         backend().max_by_cell(order, llr, largest)
         cells = np.flatnonzero(largest >= 0)
-        return _Part(cells, _log_sums(order, self.weights[b] * free, llr, cells, n_cells), largest[cells])
-
-    def _open(self, b: int, taken: Bools) -> Bools | bool:
-        """Tell which windows of a block hold no taken cell, and lie within the limits."""
-        order = self.evidence.windows.outline(b).order
-        free = ~_holds(order, taken) if taken.any() else True
-        return free if self.limits is None else free & (np.arange(order.shape[1]) < self.limits[b][:, None])
+        return _Part(
+            cells, _log_sums(order, self.weights[b][part] * free, llr, cells, n_cells), largest[cells]
+        )
 
     def _combine(self, parts: list[_Part]) -> tuple[Floats, Bools]:
         """Return each cell's statistic, and whether it lies in a window with an LLR above 0."""
@@ -104,11 +122,15 @@ class Average:
             has_evidence[part.cells] |= part.largest_llr > 0
         return log_sums - np.log(np.where(self.denominators > 0, self.denominators, np.nan)), has_evidence
 
-    def _best_holding(self, b: int, wanted: Bools, taken: Bools) -> Candidates:
-        order = self.evidence.blocks[b].order
-        llr = np.where(_holds(order, wanted) & self._open(b, taken), self.evidence.llr[b], 0)
-        rows, columns = np.nonzero((llr > 0) & (llr >= llr.max() - rounding(llr.max())))
-        return Candidates(b, rows, columns, llr[rows, columns])
+    def _best_holding(self, wanted: Bools, limits: Limits, b: int) -> Candidates:
+        firsts = self._reaching(wanted, b, limits[b])
+        holding = np.flatnonzero(firsts < limits[b])
+        span = np.arange(limits[b].max())
+        inside = (span >= firsts[holding, None]) & (span < limits[b][holding, None])
+        llr = np.where(inside, self.evidence.llr[b][holding, : len(span)], 0)
+        best = llr.max(initial=0)
+        rows, columns = np.divmod(np.flatnonzero((llr > 0) & (llr >= best - rounding(best))), len(span))
+        return Candidates(b, holding[rows], columns, llr[rows, columns])
 
 
 def _log_sums(order: Ints, weights: Floats, llr: Floats, cells: Ints, n_cells: int) -> Floats:
@@ -123,11 +145,6 @@ def _log_sums(order: Ints, weights: Floats, llr: Floats, cells: Ints, n_cells: i
         tails = np.logaddexp.accumulate((np.log(weights) + llr)[:, ::-1], axis=1)
         np.logaddexp.at(logs, order[:, ::-1], tails)
         return logs[cells]
-
-
-def _holds(order: Ints, cells: Bools) -> Bools:
-    """Tell which windows hold any of `cells`."""
-    return np.logical_or.accumulate(cells.take(order), axis=1)
 
 
 def walr(evidence: Evidence) -> Average:

@@ -100,5 +100,14 @@ def _add_up(averages: list[AverageRatio], batch: Batch, shift: Floats) -> Floats
         checkpoint()
         given, model = [average.weights[b] for average in averages], averages[0].model
         weights = np.stack(given) if len(given) > 1 else np.ascontiguousarray(given[0])[None]
-        backend().add_weighted_ratios(chains, weights, batch.counts, batch.totals, growth, shift, model, sums)
+        backend().add_weighted_ratios(
+            chains._replace(ends=weights.max(axis=0) > 0),
+            weights,
+            batch.counts,
+            batch.totals,
+            growth,
+            shift,
+            model,
+            sums,
+        )
     return sums

@@ -22,7 +22,7 @@ def for_counts(name: str, observed: Floats, expected: Floats) -> Null:
         return multinomial(expected, round(round(observed.sum(), 6)))
     if name == "negative_binomial":
         if (prior := fit_gamma(observed, expected)) is not None:
-            return partial(_negative_binomial, _steady(expected), *_steady(np.array(prior)))
+            return partial(_negative_binomial, steady(expected), *steady(np.array(prior)))
         warn(
             "The counts vary no more than Poisson counts do, so the negative binomial null is the Poisson "
             f"null here. Pass {arg('null', 'poisson')} to silence this."
@@ -32,14 +32,14 @@ def for_counts(name: str, observed: Floats, expected: Floats) -> Null:
 
 def poisson(expected: Floats) -> Null:
     """Draw independent Poisson counts."""
-    return partial(_poisson, _steady(expected))
+    return partial(_poisson, steady(expected))
 
 
 def multinomial(weights: Floats, total: int) -> Null:
     """Spread `total` cases over the cells in proportion to `weights`."""
     if total <= 20 * len(weights):  # then a draw for each case is cheaper than one for each cell
         return partial(_deal_cases, alias_table(weights), len(weights), total)
-    return partial(_multinomial, _steady(weights / weights.sum()), total)
+    return partial(_multinomial, steady(weights / weights.sum()), total)
 
 
 def among_subjects(subjects: Floats, total: int) -> Null:
@@ -53,7 +53,7 @@ def from_baseline(subjects: Floats, probabilities: Floats, cell: Ints) -> Null:
     return partial(_from_baseline, subjects.astype(np.int64), probabilities, first_rows)
 
 
-def _steady(values: Floats) -> Floats:
+def steady(values: Floats) -> Floats:
     """Round to 36 bits. NumPy's samplers branch at round numbers, where a change of unit could tip them."""
     mantissa, exponent = np.frexp(values)
     return np.ldexp(np.round(mantissa * 2**36), exponent - 36)

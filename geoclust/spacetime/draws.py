@@ -14,7 +14,7 @@ from ..kernels.cylinders import cylinder_backend
 from ..kernels.layout import LANES
 from ..simulation.alias import alias_table
 from ..simulation.engine import Null
-from ..simulation.nulls import _steady, deal_among
+from ..simulation.nulls import deal_among, steady
 from .events import Events
 
 
@@ -28,15 +28,11 @@ def in_proportion(expected: Floats, total: float, kept: Floats | None) -> Null:
     sums = expected.sum(axis=0)
     # Up to 20 cases a cell, a draw for each case is cheaper than one for each cell.
     tables = [
-        None
-        if not some
-        else alias_table(column)
-        if some <= 20 * len(column) + 0.1
-        else _steady(column / some)
+        None if not some else alias_table(column) if some <= 20 * len(column) + 0.1 else steady(column / some)
         for column, some in zip(expected.T, sums, strict=True)
     ]
     earlier = total - sums.sum()
-    shares = _steady(np.append(sums, earlier if earlier > 1e-9 * total else 0) / total)
+    shares = steady(np.append(sums, earlier if earlier > 1e-9 * total else 0) / total)
     return partial(_in_proportion, tables, len(expected), shares, round(total), kept)
 
 
@@ -74,7 +70,7 @@ def within_cells(expected: Floats, totals: Floats) -> Null:
     """Spread each cell's own total over time: each interval takes a binomial share of what is left."""
     earlier = totals - expected.sum(axis=1)
     left = expected[:, ::-1].cumsum(axis=1)[:, ::-1] + np.where(earlier > 1e-9 * totals, earlier, 0)[:, None]
-    chances = _steady(np.minimum(expected / np.where(left > 0, left, np.inf), 1))
+    chances = steady(np.minimum(expected / np.where(left > 0, left, np.inf), 1))
     return partial(_within_cells, chances.T.copy(), np.round(totals).astype(np.int64))
 
 

@@ -9,7 +9,7 @@ from .._threads import checkpoint
 from .._types import Floats, Ints
 from ..kernels import backend
 from ..kernels.cylinders import Bases, Periods
-from ..kernels.layout import LANES, Chains, Likelihood, Score, _pack
+from ..kernels.layout import LANES, Chains, Likelihood, Score, pack
 from ..kernels.thresholds import Thresholds, raise_high, tabulate
 from ..simulation.engine import Statistic
 from ..windows.blocks import BLOCK_SIZE, WindowSet
@@ -145,7 +145,7 @@ class ByThresholds:
         if most >= 2**30:
             return replace(self.general, model=model).raise_maxima(counts.copy(), best)
         by_cell: Ints = counts.transpose(1, 0, 2).astype(np.int8 if narrow else np.int32, order="C")
-        sums = _pack(np.zeros((len(counts), LANES), np.int8), 0 if narrow else 2**30)
+        sums = pack(np.zeros((len(counts), LANES), np.int8), 0 if narrow else 2**30)
         unit, sizes = np.iinfo(sums.dtype).max // 2 // most, np.diff(self.general.sizes, axis=0).T.copy()
         race = Race(best, self.table, self.total, np.empty(LANES, sums.dtype))
         room = sums, np.empty(len(sums)), np.empty(len(sums), sums.dtype)
@@ -157,9 +157,9 @@ class ByThresholds:
 def _as_excess(counts: Ints, expected: Floats) -> tuple[Ints, Floats]:
     """Split cells x LANES counts into an excess, in integers as narrow as its sums allow, and a base."""
     if counts.dtype == np.int16:
-        return _pack(counts, 0), 0 * expected
+        return pack(counts, 0), 0 * expected
     base = np.floor(expected)
     excess = counts - base.astype(np.int32)[:, None]
     # The sum of the positive values, or of the negative ones if that is larger
     most = (np.abs(excess).sum(axis=0, dtype=np.uint32) + np.abs(excess.sum(axis=0, dtype=np.int32))) // 2
-    return _pack(excess, int(most.max())), base
+    return pack(excess, int(most.max())), base

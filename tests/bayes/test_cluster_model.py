@@ -46,11 +46,11 @@ def test_without_the_likelihood_the_prior_comes_back(tiny, monkeypatch):
     assert_allclose(result.cells["posterior"], result.cells["prior"], atol=0.015)
 
     brute, draws, region = BruteForce(tiny), result._fit.draws, result._region
-    holds = np.stack([draws.holding(cell) for cell in region.cell[np.argsort(region.rows)]], axis=-1)
     bits = 2 ** np.arange(6)
+    drawn = draws.sums(bits[region.rows].astype(float)).astype(int)  # each cluster's rows, as a number
     sets = brute.holds[:, brute.cell] @ bits
     for pool, weights in enumerate([brute.weights, brute.weights * brute.holds[:, brute.cell[4]]]):
-        seen = holds[draws.pool == pool] @ bits
+        seen = drawn[draws.pool == pool]
         assert_allclose(
             np.bincount(seen, minlength=64) / len(seen),
             np.bincount(sets, weights, 64) / weights.sum(),

@@ -10,11 +10,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from maps_for_tests import METHODS, random_map
 from numpy.testing import assert_allclose
-from scipy import stats
+from scipy import special, stats
 
 import geoclust as gc
 from geoclust import kernels
-from geoclust.kernels import bounds, formulas, plain
+from geoclust.kernels import bounds, formulas, plain, sieve
 from geoclust.kernels.layout import Score
 from geoclust.models.bernoulli import BernoulliLikelihood
 from geoclust.models.poisson import PoissonLikelihood
@@ -58,8 +58,19 @@ def test_no_count_inside_the_bound_reaches_its_own_score(kind, subjects, inside,
     counts = counts[formulas.qualifies(counts, expected, size, total, model)]
     llr = model.llr(counts, expected, size, total)
     reach = bounds.reach(plain.surprise(llr) if adjusted else llr, 0.0, total, model, Score(adjusted))
-    spread = bounds.spread(size / subjects, 1 - size / subjects, reach, *model.fewest(total, total), model)
+    spread = bounds.spread(
+        size / subjects, 1 - size / subjects, reach, *model.fewest(total, total)[:: 1 if high else -1]
+    )
     assert (np.abs(counts - expected) > spread * reach).all()
+
+
+@given(st.floats(1e-7, 0.99), st.floats(0, 1), st.booleans(), st.booleans())
+def test_the_sieve_bounds_a_count(share, rise, high, closely):
+    inside = share + rise * (1 - share) if high else share * rise
+    llr = special.rel_entr(inside, share) + special.rel_entr(1 - inside, 1 - share)
+    factors = (high, not high, 1, 0, 0)
+    rise, fall = max(inside - share, 0), max(share - inside, 0)
+    assert sieve.part_bound(rise, fall, share, share, factors, closely) >= llr * (1 - 1e-5) - 1e-15
 
 
 @pytest.mark.parametrize("scales", [[1], [1e-9, 1], [1e-3, 1, 1e12]])

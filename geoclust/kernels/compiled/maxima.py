@@ -21,7 +21,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._types import Floats, Ints
+from ..._types import Bools, Floats, Ints
 from ..bounds import reach, spread
 from ..formulas import LARGEST_EXPONENT, TINY, expected_cases, qualifies
 from ..layout import LANES, Chains, Likelihood, Score
@@ -38,6 +38,7 @@ from .vectors import (
     sixty_fourths,
     store,
     subtract,
+    use_widest_registers,
 )
 
 TOTAL, NEAR, FAR = range(3)  # the rows of `_Replicates.table`
@@ -56,10 +57,20 @@ class _Replicates(NamedTuple):
     observed: Ints  # its cases in the current window
 
 
+class _Chain(NamedTuple):
+    """A row of `Chains`."""
+
+    ends: Bools
+    size: Floats
+    offset: Floats
+    penalty: Floats
+    scale: float
+
+
 class _Limits(NamedTuple):
     """One value for each window of a chain."""
 
-    spreads: Floats
+    spreads: Floats  # two rows: of a low window, and of a high one
     upper: Ints  # a count, less its handicap, must exceed this
     lower: Ints  # or, plus its handicap, fall below this
     steps: Ints  # the handicap for one step, in 64ths of a case
@@ -70,6 +81,7 @@ def raise_maxima(
     chains: Chains, columns: int, counts: Ints, totals: Floats, model: Likelihood, score: Score, best: Floats
 ) -> None:
     """Raise each replicate's `best` score by the windows in the first `columns` of the chains."""
+    use_widest_registers()
     whole, single = counts.dtype, np.float32
     table = aligned(3, single, 4)
     leads, observed = aligned(1, whole, counts.itemsize), aligned(1, whole, counts.itemsize)
@@ -77,7 +89,7 @@ def raise_maxima(
         totals, best, np.empty(LANES, single), np.empty(LANES, single), table, leads, observed
     )
     limits = _Limits(
-        np.empty(columns, single),
+        np.zeros((2, columns), single),
         np.empty(columns, whole),
         np.empty(columns, whole),
         np.empty(columns, whole),
@@ -94,17 +106,24 @@ def raise_maxima(
         if changed:
             reaches, changed = _compare_reaches(lanes, step), False
         length = min(chains.lengths[i], columns)
-        _set_limits(limits, chains, i, length, (least_total, most_total), reaches, step, model, score)
+        own = _Chain(
+            chains.ends[i],
+            chains.size[i],
+            chains.offset[i % len(chains.offset)],
+            chains.penalty[i % len(chains.penalty)],
+            chains.scale,
+        )
+        _set_limits(limits, own, length, (least_total, most_total), reaches, step, model, score)
         for lane in range(LANES):
             observed[lane] = 0
         j, high, low = _first_test(lanes, limits, counts, chains.order[i], 0, length, model)
         while high or low:
             for sign in range(-1 if low else 1, 2 if high else 0, 2):
-                words = _second_test(lanes, limits, chains, i, j, sign, most_total, model, score)
+                words = _second_test(lanes, limits, own, j, sign, most_total, model, score)
                 for word, bits in enumerate(words):
                     while bits:
                         lane, bits = 64 * word + lowest_bit(bits), bits & (bits - 1)
-                        changed |= _third_test(lanes, lane, chains, i, j, model, score)
+                        changed |= _third_test(lanes, lane, own, j, model, score)
             j, high, low = _first_test(lanes, limits, counts, chains.order[i], j + 1, length, model)
 
 
@@ -133,8 +152,7 @@ def _first_test(
 def _second_test(
     lanes: _Replicates,
     limits: _Limits,
-    chains: Chains,
-    i: int,
+    chain: _Chain,
     j: int,
     sign: int,
     most_total: float,
@@ -142,32 +160,34 @@ def _second_test(
     score: Score,
 ) -> tuple[int, ...]:
     """Return a bit for each replicate in which sign · (O - E) > spread · reach."""
-    share, offset = min(chains.size[i, j] / model.size, 1.0), chains.offset[i % len(chains.offset), j]
-    along = _along(chains.penalty[i % len(chains.penalty), j], score)
+    share, offset = min(chain.size[j] / model.size, 1.0), chain.offset[j]
+    along = _along(chain.penalty[j], score)
     slack = 1e-6 * (abs(offset) + share * most_total)  # for single precision
     margin = add_multiple(slack - sign * offset, sign, load(lanes.observed, 0))
     margin = add_multiple(margin, -sign * share, load(lanes.table, TOTAL))
-    margin = add_multiple(margin, -limits.spreads[j] * (1 - along), load(lanes.table, NEAR))
-    margin = add_multiple(margin, -limits.spreads[j] * along, load(lanes.table, FAR))
+    margin = add_multiple(margin, -limits.spreads[int(sign > 0), j] * (1 - along), load(lanes.table, NEAR))
+    margin = add_multiple(margin, -limits.spreads[int(sign > 0), j] * along, load(lanes.table, FAR))
     return positive_lanes(margin)
 
 
 @helper
 def _third_test(
-    lanes: _Replicates, lane: int, chains: Chains, i: int, j: int, model: Likelihood, score: Score
+    lanes: _Replicates, lane: int, chain: _Chain, j: int, model: Likelihood, score: Score
 ) -> bool:
     """Score a window in one replicate, and tell whether that is its new best."""
-    count, total, size = float(lanes.observed[lane]), lanes.totals[lane], chains.size[i, j]
-    expected = expected_cases(size, chains.offset[i % len(chains.offset), j], total, model)
-    if not (chains.ends[i, j] and qualifies(count, expected, size, total, model)):
+    count, total, size = float(lanes.observed[lane]), lanes.totals[lane], chain.size[j]
+    expected = expected_cases(size, chain.offset[j], total, model)
+    if not (chain.ends[j] and qualifies(count, expected, size, total, model)):
         return False
-    value = chains.scale * max(model.llr(count, expected, size, total), 0.0)
+    value = chain.scale * max(model.llr(count, expected, size, total), 0.0)
     if score.adjusted:
-        value = _surprise(value) - chains.penalty[i % len(chains.penalty), j]
+        if 1.057 * value + 1.23 - chain.penalty[j] <= lanes.best[lane]:  # a line above `_surprise`
+            return False
+        value = _surprise(value) - chain.penalty[j]
     if value <= lanes.best[lane]:
         return False
     lanes.best[lane] = value
-    _set_reach(lanes, lane, chains.scale, model, score)
+    _set_reach(lanes, lane, chain.scale, model, score)
     return True
 
 
@@ -197,8 +217,7 @@ def _compare_reaches(lanes: _Replicates, step: float) -> tuple[float, float, flo
 @helper
 def _set_limits(
     limits: _Limits,
-    chains: Chains,
-    i: int,
+    chain: _Chain,
     length: int,
     totals: tuple[float, float],
     reaches: tuple[float, float, float],
@@ -206,26 +225,25 @@ def _set_limits(
     model: Likelihood,
     score: Score,
 ) -> None:
-    """Work out the first test's limits for chain `i`, from the least and the most of the totals."""
+    """Work out the first test's limits for a chain, from the least and the most of the totals."""
     (least_total, most_total), (near, far, utmost) = totals, reaches
-    ends, size, per_size = chains.ends[i], chains.size[i], 1 / model.size
-    offset, penalty = chains.offset[i % len(chains.offset)], chains.penalty[i % len(chains.penalty)]
-    spreads, upper, lower, steps = limits
-    cases, controls = model.fewest(least_total, most_total)
+    use_widest_registers()
+    (ends, size, offset, penalty, _), (spreads, upper, lower, steps), per_size = chain, limits, 1 / model.size
+    fewest, largest = model.fewest(least_total, most_total), float(np.iinfo(upper.dtype).max)
+    cases, controls = np.float32(fewest[0]), np.float32(fewest[1])
+    for side in range(0 if model.low else 1, 2 if model.high else 1):
+        first, second = (cases, controls) if side else (controls, cases)
+        for j in range(length):
+            share = min(size[j] * per_size, 1.0)
+            spreads[side, j] = spread(np.float32(share), np.float32(1 - share), utmost, first, second)
+    of_low, of_high = spreads[0 if model.low else 1], spreads[1 if model.high else 0]
     for j in range(length):
-        share = min(size[j] * per_size, 1.0)
-        spreads[j] = spread(
-            np.float32(share), np.float32(1 - share), utmost, np.float32(cases), np.float32(controls), model
-        )
-    largest = float(np.iinfo(upper.dtype).max)
-    for j in range(length):
-        share = size[j] * per_size
-        excess = spreads[j] * (near + _along(penalty[j], score) * (far - near))
-        above = min(max(offset[j] + share * least_total + excess, -1.0), largest)
-        below = min(max(offset[j] + share * most_total - excess, 0.0), largest)
+        share, least = size[j] * per_size, near + _along(penalty[j], score) * (far - near)
+        above = min(max(offset[j] + share * least_total + of_high[j] * least, -1.0), largest)
+        below = min(max(offset[j] + share * most_total - of_low[j] * least, 0.0), largest)
         upper[j] = np.int32(np.floor(above) if ends[j] else largest)
         lower[j] = np.int32(np.ceil(below) if ends[j] else 0.0)
-        steps[j] = np.int32(min(64 * step * spreads[j], largest / (MOST_STEPS + 1)))
+        steps[j] = np.int32(min(64 * step * min(of_low[j], of_high[j]), largest / (MOST_STEPS + 1)))
 
 
 @helper

@@ -8,10 +8,10 @@ from numba.core import cgutils
 from numba.extending import intrinsic
 
 from ..layout import LANES
-from .vectors import Vector, address, pick, repeat
+from .vectors import Vector, address, pick
 
 PAGE = 32  # entries of a table that are looked at together
-_MOST_PAGES = 10  # beyond which it is faster to take the lanes one by one
+_MOST_PAGES = 12  # beyond which it is faster to take the lanes one by one
 _WORD, _INDEX = ir.IntType(32), ir.IntType(64)
 _WORDS, _DOUBLES = ir.VectorType(_WORD, 16), ir.VectorType(ir.DoubleType(), 8)  # a register of AVX-512
 
@@ -54,25 +54,28 @@ def _one_by_one(builder: Any, table: Any, places: Any) -> Any:
 def _page_by_page(builder: Any, table: Any, n_pages: Any, places: Any) -> Any:
     """One instruction serves 16 lanes from 32 words. So each number is fetched as two halves of 32 bits.
 
-    A lane holds its place until its page comes up, and from then on its half of the entry.
+    A lane holds its place until its page comes up, and from then on its half of the entry. Its turn is marked
+    by a bit, which moves up with each page until it is the sign. `n_pages` is None for a single page.
     """
     kind = ir.FunctionType(_WORDS, [_WORDS] * 3)
     permute = cgutils.get_or_insert_function(builder.module, kind, "llvm.x86.avx512.vpermi2var.d.512")
-    table = builder.bitcast(table, ir.VectorType(_WORD, 2 * PAGE).as_pointer())
+    table, sign = builder.bitcast(table, ir.VectorType(_WORD, 2 * PAGE).as_pointer()), _WORDS([-(2**31)] * 16)
     groups = [builder.zext(pick(builder, places, [*range(n, n + 16)]), _WORDS) for n in range(0, LANES, 16)]
-    pages = [builder.lshr(group, _WORDS([5] * 16)) for group in groups]
+    bits = [
+        builder.lshr(sign, builder.lshr(group, _WORDS([5] * 16))) if n_pages else sign for group in groups
+    ]
+    turns = [cgutils.alloca_once_value(builder, bit) for bit in bits]
     halves = [[cgutils.alloca_once_value(builder, group) for _ in range(2)] for group in groups]
     with cgutils.for_range(builder, n_pages or _INDEX(1)) as loop:
         words = builder.load(builder.gep(table, [loop.index]), align=8)
-        sources = [
-            [pick(builder, words, [*range(n + half, n + 32, 2)]) for n in (0, 32)] for half in range(2)
-        ]
-        number = repeat(builder, builder.trunc(loop.index, _WORD), 16)
-        for page, own in zip(pages, halves, strict=True):
-            here = builder.icmp_unsigned("==", page if n_pages else number, number)
+        sources = [[pick(builder, words, [*range(n + half, n + 32, 2)]) for n in (0, 32)] for half in (0, 1)]
+        for turn, own in zip(turns, halves, strict=True):
+            bit = builder.load(turn)
+            builder.store(builder.add(bit, bit), turn)
             for half, (first, second) in zip(own, sources, strict=True):
                 held = builder.load(half)
-                builder.store(builder.select(here, builder.call(permute, [first, held, second]), held), half)
+                entry = builder.call(permute, [first, held, second])
+                builder.store(builder.select(builder.icmp_signed("<", bit, _WORDS(None)), entry, held), half)
     woven = [ir.VectorType(_WORD, 16)([n + k // 2 + 16 * (k % 2) for k in range(16)]) for n in (0, 8)]
     parts = [builder.shuffle_vector(*map(builder.load, own), lanes) for own in halves for lanes in woven]
     return _joined(builder, [builder.bitcast(part, _DOUBLES) for part in parts])

@@ -138,18 +138,22 @@ def multiply_add(_: Any, vector: Any, factor: Any, term: Any) -> Any:
 
 
 @intrinsic
-def powers(_: Any, base: Any) -> Any:
-    """Return the powers 0 to STRIDE - 1 of a number, as a vector, and the power STRIDE."""
+def running_products(_: Any, first: Any, factors: Any) -> Any:
+    """Return the running products of some factors, of which the first is replaced by `first`."""
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        power, product = args[0], ir.VectorType(ir.DoubleType(), STRIDE)([1.0] * STRIDE)
-        for bit in range(STRIDE.bit_length() - 1):
-            has_bit = ir.VectorType(ir.IntType(1), STRIDE)([n >> bit & 1 for n in range(STRIDE)])
-            product = builder.select(has_bit, builder.fmul(product, repeat(builder, power, STRIDE)), product)
-            power = builder.fmul(power, power)
-        return context.make_tuple(builder, signature.return_type, [product, power])
+        n, products = factors.count, builder.insert_element(args[1], args[0], _INDEX(0))
+        for step in (
+            2**k for k in range(n.bit_length() - 1)
+        ):  # each lane takes over the half block before it
+            lanes = [lane - lane % step - 1 if lane & step else n for lane in range(n)]
+            before = builder.shuffle_vector(
+                products, products.type([1.0] * n), ir.VectorType(_INDEX, n)(lanes)
+            )
+            products = builder.fmul(products, before)
+        return products
 
-    return types.Tuple([Vector(types.float64, STRIDE), types.float64])(types.float64), generate
+    return factors(types.float64, factors), generate
 
 
 @intrinsic

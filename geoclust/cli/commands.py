@@ -25,7 +25,7 @@ def demo(options: argparse.Namespace) -> None:
     outputs.check(options)
     tracts, title = datasets.new_york().set_index("tract"), "Leukaemia in upstate New York, 1978–82"
     if not options.json:
-        print(f"{title}, by census tract\n", flush=True)
+        outputs.show(f"{title}, by census tract\n")
     result = scan(
         tracts,
         "cases",
@@ -37,12 +37,12 @@ def demo(options: argparse.Namespace) -> None:
     )
     outputs.deliver(result, options, title=title)
     if not options.json:
-        print()
+        outputs.show()
         for number in range(1, result.cells["cluster"].max() + 1):
             counties = tracts.loc[result.members(number), "county"].unique()
-            print(f"Cluster {number} lies in {' and '.join(counties)} County.")
-        print(f"Wrote the map to {options.map}, and the cells and clusters to {options.output}.")
-        print(f"The report is {options.report}: open it in a browser.")
+            outputs.show(f"Cluster {number} lies in {' and '.join(counties)} County.")
+        outputs.show(f"Wrote the map to {options.map}, and the cells and clusters to {options.output}.")
+        outputs.show(f"The report is {options.report}: open it in a browser.")
 
 
 def analyse(options: argparse.Namespace) -> None:

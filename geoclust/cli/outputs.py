@@ -2,6 +2,7 @@
 
 import argparse
 import os
+import sys
 from collections.abc import Callable, Hashable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
@@ -161,6 +162,14 @@ def _dates_as_text(table: pd.DataFrame) -> pd.DataFrame:
     return table.assign(**{name: table[name].dt.strftime("%Y-%m-%d") for name in date_columns(table)})
 
 
+def show(text: str = "") -> None:
+    """Print. A reader that has had enough, such as ``head``, must not keep the files from being written."""
+    try:
+        print(text, flush=True)
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+
+
 def deliver(
     result: Result,
     options: argparse.Namespace,
@@ -184,9 +193,9 @@ def deliver(
                 members=[result.members(n).tolist() for n in result.clusters.index]
             )
         tables = {name: _dates_as_text(table) for name, table in {**layers, **(more or {})}.items()}
-        print(as_json(result._record() | tables))
+        show(as_json(result._record() | tables))
     else:
-        print(in_flags(summary, options))
+        show(in_flags(summary, options))
     if options.output:
         result.to_file(options.output)
     if options.report:

@@ -48,7 +48,7 @@ def run(options: argparse.Namespace) -> int:
     changes = None if options.since is None else _changes(result, options.since)
     outputs.deliver(result, options, None if changes is None else {"changes": changes})
     if changes is not None and not options.json:
-        print(f"\nSince {options.since}:\n{_in_words(changes, result, options.names)}")
+        outputs.show(f"\nSince {options.since}:\n{_in_words(changes, result, options.names)}")
     signal = (
         result.pvalue <= result.settings["alpha"] if changes is None else (changes["status"] == "new").any()
     )

@@ -87,7 +87,9 @@ class Frame:
         for i, shape in enumerate(even):
             others = shapely.union_all(np.delete(even, i))
             discs = shapely.union_all(taken)
-            own = shapely.difference(shape, shapely.union(others, discs))
+            # Where clusters overlap, the ground belongs to the smaller.
+            inner = np.delete(even, i)[np.delete(shapely.area(even), i) <= shape.area]
+            own = shapely.difference(shape, shapely.union(shapely.union_all(inner), discs))
             room = shapely.buffer(own, -1.2 * radius)
             if not room.is_empty and shape.area > 7 * radius**2:
                 at, end = _middle_of(room), None

@@ -107,8 +107,9 @@ class Calendar:
         """Whether the intervals do not each hold a whole number of the dates' own periods."""
         if self.spacing == DAY:
             return False
-        periods = self.length * self.interval.n / self.spacing.n
-        whole = self.interval.n % self.spacing.n == 0 and abs(periods - round(periods)) < 1e-9
+        periods = round(self.length * self.interval.n / self.spacing.n)
+        opening = self.spacing.after(self.edges[-1] - 1, np.array([-periods]))[0] + 1
+        whole = self.interval.n % self.spacing.n == 0 and opening == self.edges[0]
         return self.interval.in_months != self.spacing.in_months or not whole
 
     def locate(self, days: np.ndarray) -> Ints:

@@ -1,7 +1,9 @@
 """Sentences that the reports of several analyses share."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
+
+import pandas as pd
 
 from .. import _text
 
@@ -53,3 +55,12 @@ def independence(settings: Mapping[str, Any]) -> list[str]:
         "Cases are taken to be independent. Contagion, families, duplicate records and small differences in "
         "risk between all areas make p-values too small."
     ]
+
+
+def window(cluster: pd.Series, length: Callable[[float], str]) -> str:
+    """Say where a cluster of several cells lies."""
+    cells, centre = f"{cluster['n_cells']:,} cells", cluster["center"]
+    if cluster.get("semi_major", 0) > cluster["radius"]:
+        axes = f"{length(cluster['semi_major'])} and {length(cluster['radius'])}"
+        return f"{cells} in an ellipse around {centre}, with semi-axes of {axes}"
+    return f"{cells} within {length(cluster['radius'])} of {centre}"

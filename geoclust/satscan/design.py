@@ -76,6 +76,12 @@ class Design:
         counts = self.model in ("poisson", "bernoulli") and not self.in_time
         return counts and self.prm.flag("ReportGiniClusters")
 
+    @property
+    def wants_gumbel_too(self) -> bool:
+        """Whether the tables have Gumbel p-values beside the standard or sequential ones."""
+        fits = self.model not in VALUE_MODELS and self.prm.whole("ScanAreas") == 1
+        return fits and self.prm.flag("ReportGumbel") and self.prm.whole("PValueReportType") in (1, 2)
+
     def arguments(self) -> dict[str, Any]:
         """Return what the scan takes besides the data."""
         return self._test() | (self._windows() if self.in_space else {}) | self._time()
@@ -224,7 +230,7 @@ class Design:
         prm, key = self.prm, "TimeTrendAdjustmentType"
         code = prm.choice(key, {code: code for code in range(6)})
         if code in (1, 5):
-            prm.refuse(key, "a quadratic trend" if code == 5 else "the former nonparametric adjustment")
+            prm.refuse(key, "a quadratic trend" if code == 5 else "a former adjustment, whose successor is 4")
         if code == 2 and prm.whole("PrecisionCaseTimes") == 4:
             prm.refuse(key, "a given trend in generic time")
         if (

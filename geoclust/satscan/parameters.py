@@ -1,4 +1,4 @@
-"""Read a parameter file: lines of ``key=value``, under headings that say nothing more."""
+"""Read a parameter file: lines of ``key=value``, under headings."""
 
 import math
 import re
@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NoReturn, Self, TypeVar
 
-from .._checks import InputError
+from .._checks import InputError, warn
 from ..io.paths import note_read
 from ..io.text import read_text
 from . import keys
@@ -31,8 +31,12 @@ class Parameters:
         """Read the file, and note the keys that are unknown or switch on what geoclust lacks."""
         note_read(path)
         given: dict[str, tuple[str, str]] = {}
+        under: dict[str, set[str]] = {}  # the keys of each heading, all in lower case
+        here: set[str] = set()
         for number, line in enumerate(read_text(path, encoding).split("\n"), start=1):
-            if re.fullmatch(r"\s*([;#].*|\[.*\]\s*)?", line):
+            if heading := re.fullmatch(r"\s*\[(.*)\]\s*", line):
+                here = under.setdefault(heading[1].strip().lower(), set())
+            if heading or re.fullmatch(r"\s*([;#].*)?", line):
                 continue
             key, equals, value = (part.strip() for part in line.partition("="))
             if not (equals and key):
@@ -42,8 +46,10 @@ class Parameters:
                 )
             if given.setdefault(key.lower(), (key, value))[1] != value and not keys.IGNORED.fullmatch(key):
                 raise InputError(f"{path.name}, line {number}: {key} has a second value. Remove one of them.")
+            here.add(key.lower())
         parameters = cls(path, encoding, given)
         parameters._sort_keys()
+        parameters._check_headings(under)
         return parameters
 
     @property
@@ -126,3 +132,14 @@ class Parameters:
                 self.refuse(key, "an unknown setting")
         for key, what in keys.ABSENT.items():
             self.refuse_if_on(key, what)
+
+    def _check_headings(self, under: Mapping[str, set[str]]) -> None:
+        """SaTScan looks for a key only under its own heading. Earlier versions had other headings."""
+        if re.match(r"\d\.", self.text("Version")):
+            return
+        for heading, own in keys.BY_HEADING.items():
+            for key, default in own.items():
+                if self.text(key) != default and key.lower() not in under.get(heading.lower(), ()):
+                    remark = f"{key} was applied, but SaTScan would pass it over: move it under [{heading}]."
+                    # Where the file has that heading, the study may have run in SaTScan without this key.
+                    (warn if heading.lower() in under else self.notes.append)(remark)

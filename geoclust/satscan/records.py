@@ -119,6 +119,12 @@ class Records:
 
     def _on_map(self, table: pd.DataFrame, lines: Lines, among: Bools) -> Bools:
         unknown = among & ~table["id"].isin(self.known).to_numpy()
+        if unknown.any() and not (among & ~unknown).any():
+            raise InputError(
+                f"No location of {lines.name} is in the CoordinatesFile: the one has "
+                f"{table['id'][unknown].iloc[0]!r}, and the other {self.known[0]!r}. Write them alike, in "
+                "letter case and leading zeros too."
+            )
         where = "at a location that the CoordinatesFile lacks"
         return among & ~self._left_out(lines, unknown, "GeographicalCoordinatesCheckType", where)
 

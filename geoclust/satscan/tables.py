@@ -9,6 +9,7 @@ import pandas as pd
 
 from .._types import Floats, Ints
 from ..scanning.result import ScanResult
+from ..simulation.significance import Significance
 from ..spacetime.result import SpaceTimeResult
 from . import figures
 from .design import KILOMETRE, Design
@@ -54,7 +55,7 @@ class Tables:
         place = np.concatenate([np.empty(0, int), *members])
         of = clusters.iloc[np.arange(len(members)).repeat([len(one) for one in members])]
         columns = {"LOC_ID": self.places.index[place], "CLUSTER": of["CLUSTER"]}
-        columns |= {name: of[name] for name in ("P_VALUE", "RECURR_INT") if name in of}
+        columns |= {name: of[name] for name in ("P_VALUE", "RECURR_INT", "GBL_PVALUE") if name in of}
         columns |= {there: of[name] for name, there in _REPEATED.items() if name in of}
         columns |= figures.of_locations(self.result, self.design, self._place, place, of.index.to_numpy())
         if self._has_coordinates:
@@ -144,7 +145,8 @@ class Tables:
         columns: dict[str, object] = {"NUMBER_LOC": [len(one) for one in self._members]}
         if not self.design.in_space:
             columns["NUMBER_LOC"] = 1
-        if self.design.model != "permutation":
+        stratified = self.design.in_time and self.design.prm.whole("TimeTrendAdjustmentType") == 4
+        if self.design.model != "permutation" and not stratified:
             columns["LLR"] = found["llr"]
         if "angle" in found and "LLR" in columns:  # ours includes the penalty
             s, penalty = self._shapes(), self.design.penalty
@@ -152,7 +154,12 @@ class Tables:
         if "angle" in found or "LLR" not in columns:
             columns["TEST_STAT"] = found["llr"]
         columns["P_VALUE"] = found["pvalue"]
-        return columns | ({"RECURR_INT": found["recurrence"]} if self.design.prospective else {})
+        if self.design.prospective:
+            columns["RECURR_INT"] = found["recurrence"]
+        if self.design.wants_gumbel_too:
+            fitted = Significance(self.result.null_distribution, gumbel_up_to=np.inf)
+            columns["GBL_PVALUE"] = fitted(found["llr"].to_numpy())
+        return columns
 
     def _shapes(self) -> pd.Series:
         found = self.result.clusters

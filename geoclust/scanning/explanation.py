@@ -70,9 +70,18 @@ def of_counts(study: Study, settings: Mapping[str, Any]) -> Words:
     )
 
 
+def statistic(study: AnyStudy, settings: Mapping[str, Any]) -> str:
+    """Say what the statistic is."""
+    penalised = any(shape.scale < 1 for shape in getattr(study.family, "shapes", ()))
+    return (
+        STATISTICS[settings["method"]][0]
+        + ", with each LLR lowered by the penalty on long ellipses" * penalised
+    )
+
+
 def method(study: AnyStudy, settings: Mapping[str, Any], n_windows: int, words: Words) -> str:
     """Return the paragraph of methods."""
-    statistic, authors, _ = STATISTICS[settings["method"]]
+    authors = STATISTICS[settings["method"]][1]
     shape, tried = _SHAPES.get(study.family.noun), study.family.in_words(n_windows, words.capped)
     if study.family.restriction is not None:  # their number then depends on the counts
         tried = f"restricted {tried.split(' ', 1)[1]}"
@@ -80,7 +89,7 @@ def method(study: AnyStudy, settings: Mapping[str, Any], n_windows: int, words: 
         f"The map was scanned for clusters of {words.sought} under the {words.title}.",
         words.assumed,
         f"The windows{f' ({shape[0]})' if shape else ''} were {tried}",
-        f"The test statistic was {statistic} ({authors}).",
+        f"The test statistic was {statistic(study, settings)} ({authors}).",
         _simulation(settings, words.null),
         _PVALUES.get(settings.get("pvalue_method", ""), ""),
     ]

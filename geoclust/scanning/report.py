@@ -8,6 +8,7 @@ import pandas as pd
 
 from .. import _text
 from .._messages import arg
+from ..results import wording
 from ..results.account import Account
 from . import explanation
 from .findings import Findings
@@ -109,7 +110,7 @@ def _scope(result: Findings) -> str:
 def _verdict(result: Findings) -> str:
     settings = result.settings
     test, alpha = result._significance, settings["alpha"]
-    text = f"The statistic is {result.statistic:.3f}: {explanation.STATISTICS[settings['method']][0]}."
+    text = f"The statistic is {result.statistic:.3f}: {explanation.statistic(result._study, settings)}."
     if (n := len(test.replicates)) == 0:
         return text
     text += (
@@ -133,9 +134,8 @@ def _first_cluster(result: Findings, figures: Figures) -> str:
     if "zone" in first:
         place = f"zone {first['zone']}, of {_text.count(first['n_cells'], 'cell')}"
     elif first["n_cells"] > 1:
-        reach = _length(result, first.get("semi_major", first["radius"]))
-        reach += " map units" * (result._region.space.metres is None)
-        place = f"{first['n_cells']:,} cells within {reach} of {first['center']}"
+        unit = " map units" * (result._region.space.metres is None)
+        place = wording.window(first, lambda value: _length(result, value) + unit)
     return f"The most likely cluster is {place}: {figures.first}."
 
 
@@ -180,8 +180,12 @@ def _on_the_choice_of_clusters(result: Findings) -> list[str]:
             f"centre has a better window that overlaps one of them. To list it, use {call}."
         )
     if result.gini is not None:
+        marks = result.clusters.get("gini", pd.Series([True]))  # a parameter file may ask for others as well
+        which = "These are the Gini clusters"
+        if not marks.all():
+            which = f"The Gini clusters here are {', '.join(map(str, marks.index[marks])) or 'none'}"
         notes.append(
-            f"These are the Gini clusters: the significant ones with up to {result.gini.idxmax():.0%} of the "
+            f"{which}: the significant ones with up to {result.gini.idxmax():.0%} of the "
             f"population, which give the largest Gini coefficient, {result.gini.max():.3f}."
         )
     return notes

@@ -8,6 +8,7 @@ import pandas as pd
 from .. import _text
 from .._messages import arg
 from ..region.durations import DAYS_A_YEAR, Duration
+from ..results import wording
 from ..results.account import Account
 from . import tables
 from .findings import Findings
@@ -164,8 +165,7 @@ def _first_cluster(result: Findings) -> str:
     if "zone" in first:
         place = f"zone {first['zone']}, of {_text.count(first['n_cells'], 'cell')}"
     elif first["n_cells"] > 1 and not study.time.temporal_only:
-        reach = _length(result, first.get("semi_major", first["radius"]))
-        place = f"{first['n_cells']:,} cells within {reach} of {first['center']}"
+        place = wording.window(first, lambda value: _length(result, value))
     text = (
         f"The most likely cluster is {place}, {dates(first['start'], first['end'])}: "
         f"{_text.count(first['observed'], 'case')} against {_text.number(first['expected'])} expected."

@@ -60,6 +60,13 @@ def test_numbers_of_equal_and_of_tiny_clusters_stand_apart():
     np.testing.assert_allclose(frame.too_small(outlines, 2), [[70.05, 70.05]] * 3)
 
 
+def test_the_number_of_a_cluster_that_overlaps_a_larger_one_stands_in_its_bulk():
+    frame = Frame(np.array([shapely.box(0, 0, 100, 100)]), Space())
+    large, small = shapely.box(0, 0, 60, 90), shapely.box(30, 30, 63, 60)
+    first, second = (shapely.Point(badge.at) for badge in frame.badges(np.array([large, small]), 2))
+    assert (large - small).contains(first) and (large & small).contains(second)
+
+
 def test_slivers_close_and_true_holes_stay():
     x, y = np.divmod(np.arange(25), 5)
     cells = shapely.box(x, y, x + 0.995, y + 0.995)

@@ -1,6 +1,8 @@
 """`geoclust satscan`."""
 
 import json
+import os
+import sys
 
 from geoclust.cli import main
 
@@ -21,3 +23,12 @@ def test_the_command_writes_only_what_is_asked_for(study, tmp_path, monkeypatch,
 def test_a_refusal_names_the_setting(study, capsys):
     assert main(["satscan", str(study(IsotonicScan=1))]) == 2
     assert "IsotonicScan=1" in capsys.readouterr().err
+
+
+def test_a_closed_pipe_loses_no_file(study, tmp_path, monkeypatch):
+    reading, writing = os.pipe()
+    os.close(reading)
+    with open(writing, "w") as pipe:
+        monkeypatch.setattr(sys, "stdout", pipe)
+        assert main(["satscan", str(study()), "--report", str(tmp_path / "out.html")]) == 0
+    assert (tmp_path / "out.html").stat().st_size > 1000

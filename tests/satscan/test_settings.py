@@ -98,3 +98,43 @@ def test_the_result_is_a_scans(study, tmp_path):
 def test_the_scans_messages_name_the_key(study):
     with pytest.raises(gc.InputError, match="MaxSpatialSizeInPopulationAtRisk"):
         run_satscan(study(MaxSpatialSizeInPopulationAtRisk=1))
+
+
+def test_a_key_under_another_heading_is_applied_but_not_in_silence(study):
+    path = study(UseDistanceFromCenterOption="y")
+    path.write_text(path.read_text() + "\n[System]\nMaxSpatialSizeInDistanceFromCenter=2.2\nScanAreas=3")
+    with pytest.warns(UserWarning, match=r"FromCenter was applied.*under \[Spatial Window\]"):
+        result = run_satscan(path)
+    assert result.settings["max_radius"] == 2.2
+    assert result.settings["satscan"]["notes"] == [
+        "ScanAreas was applied, but SaTScan would pass it over: move it under [Analysis]."
+    ]
+
+
+def test_an_old_switch_is_refused_only_if_it_is_on(study):
+    assert run_satscan(study(EarlySimulationTermination="n")).statistic == run_satscan(study()).statistic
+    with pytest.raises(gc.InputError, match="EarlySimulationTermination=y"):
+        run_satscan(study(EarlySimulationTermination="y"))
+
+
+@pytest.mark.parametrize("check", [0, 1])
+def test_identifiers_that_never_match(study, check):
+    with pytest.raises(gc.InputError, match="the one has 'A', and the other 'a'"):
+        run_satscan(study({"s.cas": "A 3\nB 4\n"}, GeographicalCoordinatesCheckType=check))
+
+
+def test_three_years_need_not_divide_a_study_of_years(study):
+    cases = "".join(f"{place} 2 {year}\n" for place in "abcdef" for year in range(1973, 1992))
+    times = {"StartDate": "1973/1/1", "EndDate": "1991/12/31", "PrecisionCaseTimes": 1, "AnalysisType": 3}
+    path = study({"s.cas": cases + "a 40 1973\n"}, TimeAggregationUnits=1, TimeAggregationLength=3, **times)
+    assert str(run_satscan(path).clusters["end"].iloc[0].date()) == "1976-12-31"  # as in SaTScan; no warning
+
+
+def test_the_summary_names_the_penalty_and_the_ellipse(study):
+    cases = "a 14\nb 11\nc 13\nd 1\ne 1\nf 1\n"
+    path = study(
+        {"s.cas": cases, "s.geo": "a 0 0\nb 2 0\nc 4 0\nd 2 1.5\ne 1 -1.5\nf 3 -1.6\n"},
+        SpatialWindowShapeType=1,
+    )
+    text = " ".join(run_satscan(path).summary().split())
+    assert "lowered by the penalty" in text and "3 cells in an ellipse around b, with semi-axes of 2" in text

@@ -75,3 +75,11 @@ def test_no_other_file_is_replaced(study, tmp_path):
     with pytest.raises(gc.InputError, match="replace the input"):
         run_satscan(path, tables=tmp_path / "in")
     assert not list(tmp_path.glob("*.col.*")) and (tmp_path / "out.gis.txt").read_text() == "my notes"
+
+
+def test_gumbel_p_values_beside_the_standard_ones(study, tmp_path):
+    run_satscan(study(ReportGumbel="y"), tables=tmp_path / "out", rng=1)
+    wanted = run_satscan(study(PValueReportType=3), rng=1).pvalue
+    for kind in ("col", "gis"):
+        row = read(tmp_path / f"out.{kind}.txt").iloc[0]
+        assert row["P_VALUE"] == 0.01 and row["GBL_PVALUE"] == pytest.approx(wanted, rel=1e-3)

@@ -34,6 +34,7 @@ def tiny():
     return points(x, y, cases=[14, 11.5, 4, 7, 3, 2], population=[60, 70, 50, 80, 60, 70])
 
 
+@pytest.mark.slow
 def test_without_the_likelihood_the_prior_comes_back(tiny, monkeypatch):
     def blind(target, candidates, expected, *rest, chain=api.Chain):
         return chain(target._replace(observed=0 * target.observed), candidates, 0 * expected, *rest)
@@ -63,6 +64,7 @@ def test_without_the_likelihood_the_prior_comes_back(tiny, monkeypatch):
     assert stats.kstest(draws.tau[::20], stats.gamma(1, scale=100).cdf).pvalue > 0.001
 
 
+@pytest.mark.slow
 def test_a_tiny_map_matches_enumeration(tiny):
     brute = BruteForce(tiny)
     holds, cases, people = brute.holds[:, brute.cell], tiny["cases"].to_numpy(), tiny["population"].to_numpy()
@@ -95,6 +97,7 @@ def test_a_tiny_map_matches_enumeration(tiny):
     assert_allclose(result.cells["prior"], 1 - np.polyval([0.2, 0.4, 0.4], 1 - brute.weights @ holds))
 
 
+@pytest.mark.slow
 def test_the_whole_model_matches_importance_sampling(tiny):
     """Heterogeneity, a covariate, a source and two rows in one cell, all at once."""
     gdf = pd.concat([tiny, tiny[:1].assign(cases=3, population=40)], ignore_index=True)
@@ -175,6 +178,7 @@ def planted(rate, high=2.5, low=0.35, beta=0.0, spread=0.0):
 
 @pytest.mark.parametrize(("rate", "heterogeneity"), [(0.02, True), (3000, True), (3000, False)])
 @pytest.mark.filterwarnings("ignore:Most rows have more cases")
+@pytest.mark.slow
 def test_planted_clusters_and_a_covariate_are_recovered(rate, heterogeneity):
     gdf = planted(rate, beta=0.04, spread=0.08 * heterogeneity)
     result = fit(gdf, covariates=["poverty"], max_radius=4, heterogeneity=heterogeneity)

@@ -36,6 +36,7 @@ def posterior_mass(gdf, log_risk):
     return mass
 
 
+@pytest.mark.slow
 def test_effects_that_differ_inside_clusters_match_importance_sampling(tiny):
     (holds, weights), rng = windows_of(tiny), np.random.default_rng(1)
     x = tiny["x1"].to_numpy() - np.average(tiny["x1"], weights=tiny["population"])
@@ -54,6 +55,7 @@ def test_effects_that_differ_inside_clusters_match_importance_sampling(tiny):
     assert_allclose(result.cells["cluster_rr"], mass @ np.exp(gamma), rtol=0.04)
 
 
+@pytest.mark.slow
 def test_a_hyperprior_and_sources_among_the_k_match_importance_sampling(tiny):
     """The first source needs both of its cells, and each source is uncertain."""
     (holds, weights), rng = windows_of(tiny), np.random.default_rng(1)
@@ -97,6 +99,7 @@ def test_a_source_can_take_over_the_only_cluster(tiny):
 
 
 @pytest.mark.filterwarnings("ignore:The chains have not converged")
+@pytest.mark.slow
 def test_a_planted_interaction_is_recovered():
     rng = np.random.default_rng(3)
     x, y = np.divmod(np.arange(100), 10)

@@ -12,6 +12,7 @@ import geoclust as gc
 @pytest.mark.parametrize("direction", ["high", "low"])
 @pytest.mark.parametrize("total", [1, 3, 6, 40, 2_000, 32_767, 50_000, 5_000_000])
 @pytest.mark.parametrize(("model", "null"), [("poisson", None), ("poisson", "poisson"), ("bernoulli", None)])
+@pytest.mark.slow
 def test_shortcuts_change_no_replicate(backend, model, null, total, direction):
     gdf = random_map(total, 45)
     gdf["population"] *= 1 + total // 1500  # so that most subjects are cases in the larger runs

@@ -45,12 +45,15 @@ def numba_cache(source_file: str) -> Iterator[bool]:
     `tempfile`. The same search is made here, and numba is sent past any folder that would hold it up.
     """
     from numba import config
-    from numba.core.caching import UserWideCacheLocator
+    from numba.core import caching
     from numba.misc.appdirs import AppDirs
 
     chosen = config.CACHE_DIR
     users = AppDirs(appname="numba", appauthor=False).user_cache_dir
-    inside = UserWideCacheLocator.get_suitable_cache_subpath(source_file)
+    locator = (
+        getattr(caching, "UserWideCacheLocator", None) or vars(caching)["_UserWideCacheLocator"]
+    )  # of old
+    inside = locator.get_suitable_cache_subpath(source_file)
     # Each value of numba's setting, and the folder that it then tries first.
     folders = {chosen: Path(chosen, inside)} if chosen else {}
     folders |= {"": Path(source_file).parent / "__pycache__", users: Path(users, inside)}

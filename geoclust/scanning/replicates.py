@@ -57,13 +57,13 @@ class AverageRatio:
             (sums,) = _add_up([self], batch, shift)
         if self.denominators is None:
             return np.log(sums[-1]) + shift
-        denominators, best = (
-            np.where(self.denominators > 0, self.denominators, np.inf)[:, None],
+        factors, best = (
+            1 / np.where(self.denominators > 0, self.denominators, np.inf)[:, None],
             np.zeros(LANES),
         )
-        for start in range(0, len(denominators), 4096):
-            rows = slice(start, start + 4096)
-            best = np.maximum(best, (sums[:-1][rows] / denominators[rows]).max(axis=0))
+        for start in range(0, len(factors), 256):  # so many rows stay in the cache
+            rows = slice(start, start + 256)
+            best = np.maximum(best, (sums[:-1][rows] * factors[rows]).max(axis=0))
         return np.log(best) + shift
 
 
@@ -100,14 +100,5 @@ def _add_up(averages: list[AverageRatio], batch: Batch, shift: Floats) -> Floats
         checkpoint()
         given, model = [average.weights[b] for average in averages], averages[0].model
         weights = np.stack(given) if len(given) > 1 else np.ascontiguousarray(given[0])[None]
-        backend().add_weighted_ratios(
-            chains._replace(ends=weights.max(axis=0) > 0),
-            weights,
-            batch.counts,
-            batch.totals,
-            growth,
-            shift,
-            model,
-            sums,
-        )
+        backend().add_weighted_ratios(chains, weights, batch.counts, batch.totals, growth, shift, model, sums)
     return sums

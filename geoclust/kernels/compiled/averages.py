@@ -53,6 +53,7 @@ def add_weighted_ratios(
             np.empty(shape),
             np.empty(shape),
             np.empty(shape, np.bool_),
+            np.empty(shape, np.bool_),
         ),
         aligned(_ABREAST, whole, size),
         aligned(_ABREAST * n_sets, np.float64, 8),
@@ -68,7 +69,7 @@ def add_weighted_ratios(
     for first in range(0, len(chains.order), _ABREAST):
         n, longest = min(_ABREAST, len(chains.order) - first), 0
         for c in range(n):
-            store(walk.running, c, make_plan(walk.plans, c, chains, first + c, maps, model))
+            store(walk.running, c, make_plan(walk.plans, c, chains, weights, first + c, maps, model))
             longest = max(longest, chains.lengths[first + c])
         for place in range(len(walk.tails)):
             walk.tails[place] = 0.0
@@ -110,11 +111,11 @@ def _tabulate(
 def _add_group(
     walk: _Walk, c: int, chains: Chains, i: int, start: int, stop: int, weights: Floats, sums: Floats
 ) -> None:
-    plan, order, ends = plan_of(walk.plans, c), chains.order[i], chains.ends[i]
+    plan, order = plan_of(walk.plans, c), chains.order[i]
     tails = walk.tails[c * len(sums) * LANES :]
     for g in range(stop - start):
         j = np.uintp(stop - 1 - g)
-        if ends[j]:
+        if plan.used[j]:
             ratios = look_up(walk.tables, g * ROOM, plan.highs[j] - plan.lows[j], walk.places, g)
             for k in range(1, len(sums)):
                 _add(multiply_add(ratios, weights[k, i, j], load(tails, k)), tails, sums, k, order[j])

@@ -49,26 +49,39 @@ class Plan(NamedTuple):
     highs: Ints
     firsts: Floats  # the ratio of the least count
     odds: Floats  # (1 - e) / e, or 0 if the table cannot be grown
+    used: Bools  # whether it has any weight
     done: Bools  # whether `grow` leaves nothing to `finish`
 
 
 @helper
 def plan_of(plans: Plan, row: int) -> Plan:
     """Return one chain's plan among several."""
-    return Plan(plans.lows[row], plans.highs[row], plans.firsts[row], plans.odds[row], plans.done[row])
+    return Plan(
+        plans.lows[row],
+        plans.highs[row],
+        plans.firsts[row],
+        plans.odds[row],
+        plans.used[row],
+        plans.done[row],
+    )
 
 
 @helper
-def make_plan(plans: Plan, row: int, chains: Chains, i: int, maps: Maps, model: Likelihood) -> Numeric:
+def make_plan(
+    plans: Plan, row: int, chains: Chains, weights: Floats, i: int, maps: Maps, model: Likelihood
+) -> Numeric:
     """Plan the tables of chain `i` in a row of `plans`, and return the counts of its last window.
 
     The loops are short and many, as only those run on vectors.
     """
     use_widest_registers()
-    lows, highs, firsts, odds, done = plan_of(plans, row)
-    order, length, sizes, ends = chains.order[i], chains.lengths[i], chains.size[i], chains.ends[i]
+    lows, highs, firsts, odds, used, done = plan_of(plans, row)
+    order, length, sizes = chains.order[i], chains.lengths[i], chains.size[i]
     offsets, total, running = chains.offset[i % len(chains.offset)], maps.totals[0], spread(maps.counts, 0)
     n_counts = len(maps.growth.far) - STRIDE if maps.alike and chains.scale == 1 and maps.shift[0] == 0 else 0
+    for k in range(len(weights)):
+        for j in range(length):
+            used[j] = (weights[k, i, j] > 0) | ((k > 0) & used[j])
     for j in range(length):
         running = add(running, load(maps.counts, order[j]))
         highs[j] = most(running)
@@ -82,13 +95,13 @@ def make_plan(plans: Plan, row: int, chains: Chains, i: int, maps: Maps, model: 
         low, high, share = float(lows[j]), float(highs[j]), sizes[j] / model.size
         utmost, both = max(high - share * total, share * total - low), share * (1 - share)
         safe = (utmost**2 < LARGEST_EXPONENT * both * model.variance(total)) & (both > 1e-11)
-        safe &= (high - low < _LONGEST) & (high < n_counts) & ends[j]
+        safe &= (high - low < _LONGEST) & (high < n_counts) & used[j]
         odds[j] = (model.size - sizes[j]) / max(sizes[j], TINY) if safe else 0.0
     for j in range(length):
         expected = expected_cases(sizes[j], 0.0, total, model)
         below = qualifies(np.floor(expected), expected, sizes[j], total, model)
         above = qualifies(np.floor(expected) + 1, expected, sizes[j], total, model)
-        done[j] = (odds[j] > 0) & above & (below == model.low) | (not ends[j])
+        done[j] = (odds[j] > 0) & above & (below == model.low) | (not used[j])
     for j in range(length if n_counts > 0 else 0):
         firsts[j] = model.llr(float(lows[j]), expected_cases(sizes[j], 0.0, total, model), sizes[j], total)
     for j in range(length if n_counts > 0 else 0):

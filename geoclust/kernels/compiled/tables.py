@@ -26,15 +26,22 @@ def look_up(_: Any, tables: Any, start: Any, last: Any, places: Any, row: Any) -
         if "+avx512f" not in context.codegen().magic_tuple()[2]:
             return _one_by_one(builder, table, own)
         n_pages = builder.add(builder.lshr(args[2], _INDEX(5)), _INDEX(1))
-        found = cgutils.alloca_once(builder, ir.VectorType(ir.DoubleType(), LANES))
-        with builder.if_else(builder.icmp_signed("<=", n_pages, _INDEX(_MOST_PAGES))) as (short, long):
-            with short, builder.if_else(builder.icmp_signed("==", n_pages, _INDEX(1))) as (one, several):
-                with one:
-                    builder.store(_page_by_page(builder, table, None, builder.load(own, align=2)), found)
-                with several:
-                    builder.store(_page_by_page(builder, table, n_pages, builder.load(own, align=2)), found)
-            with long:
-                builder.store(_one_by_one(builder, table, own), found)
+        ways = {  # by the most entries that each can take
+            PAGE // 2: lambda: _from_half_a_page(builder, table, builder.load(own, align=2)),
+            PAGE: lambda: _page_by_page(builder, table, None, builder.load(own, align=2)),
+            PAGE * _MOST_PAGES: lambda: _page_by_page(builder, table, n_pages, builder.load(own, align=2)),
+        }
+        found, done = (
+            cgutils.alloca_once(builder, ir.VectorType(ir.DoubleType(), LANES)),
+            builder.append_basic_block(),
+        )
+        for length, way in ways.items():
+            with builder.if_then(builder.icmp_signed("<", args[2], _INDEX(length))):
+                builder.store(way(), found)
+                builder.branch(done)
+        builder.store(_one_by_one(builder, table, own), found)
+        builder.branch(done)
+        builder.position_at_end(done)
         return builder.load(found)
 
     return Vector(types.float64)(tables, types.intp, types.intp, places, types.intp), generate
@@ -49,6 +56,17 @@ def _one_by_one(builder: Any, table: Any, places: Any) -> Any:
             part = builder.insert_element(part, builder.load(builder.gep(table, [place])), _INDEX(lane))
         parts.append(part)
     return _joined(builder, parts)
+
+
+def _from_half_a_page(builder: Any, table: Any, places: Any) -> Any:
+    """One instruction serves 8 lanes from 16 numbers."""
+    wholes = ir.VectorType(_INDEX, 8)
+    kind = ir.FunctionType(_DOUBLES, [_DOUBLES, wholes, _DOUBLES])
+    permute = cgutils.get_or_insert_function(builder.module, kind, "llvm.x86.avx512.vpermi2var.pd.512")
+    table = builder.bitcast(table, _DOUBLES.as_pointer())
+    first, second = (builder.load(builder.gep(table, [_INDEX(n)]), align=8) for n in (0, 1))
+    groups = [builder.zext(pick(builder, places, [*range(n, n + 8)]), wholes) for n in range(0, LANES, 8)]
+    return _joined(builder, [builder.call(permute, [first, group, second]) for group in groups])
 
 
 def _page_by_page(builder: Any, table: Any, n_pages: Any, places: Any) -> Any:

@@ -131,19 +131,33 @@ def one_side(
 
 
 def sift(
-    order: Ints, lengths: Ints, ends: Bools, edges: Ints, sieve: Sieve, needed: Floats
-) -> tuple[Ints, Floats]:
-    """Return the places in chains x stretches x LANES whose bound exceeds `needed`, and those bounds."""
-    step, each = 1 + _AT_ONCE // len(edges), (len(edges) - 1) * LANES
-    found, passed = [], []
+    order: Ints,
+    lengths: Ints,
+    ends: Bools,
+    edges: Ints,
+    sieve: Sieve,
+    needed: Floats,
+    found: Ints,
+    bounds: Floats,
+) -> int:
+    """List the windows that may exceed `needed`, and count them.
+
+    `found` gets their places in chains x LANES x columns, and `bounds` their bounds.
+    """
+    step, n = 1 + _AT_ONCE // len(edges), 0
     for start in range(0, len(order), step):
         rows = slice(start, start + step)
-        bounds = _bounds(order[rows], lengths[rows], edges, sieve)
-        places = np.flatnonzero(bounds > needed)
-        places = places[np.logical_or.reduceat(ends[rows], edges[:-1], axis=1).ravel()[places // LANES]]
-        found.append(start * each + places)
-        passed.append(bounds.ravel()[places])
-    return np.concatenate(found), np.concatenate(passed)
+        own = _bounds(order[rows], lengths[rows], edges, sieve)
+        passed = np.flatnonzero(own > needed)
+        row, stretch, lane = np.unravel_index(passed, own.shape)
+        spans = np.diff(edges)[stretch]
+        owner = np.arange(len(spans)).repeat(spans)
+        column = np.arange(len(owner)) + (edges[stretch] + spans - spans.cumsum())[owner]
+        kept = ends[start + row[owner], column]
+        owner, part = owner[kept], slice(n, n := n + np.count_nonzero(kept))
+        found[part] = ((start + row) * LANES + lane)[owner] * order.shape[1] + column[kept]
+        bounds[part] = own.ravel()[passed[owner]]
+    return n
 
 
 def _bounds(order: Ints, lengths: Ints, edges: Ints, sieve: Sieve) -> Floats:

@@ -7,7 +7,7 @@ from typing import cast
 import numpy as np
 
 from .._threads import checkpoint
-from .._types import Bools, Floats, Ints
+from .._types import Floats, Ints
 from ..kernels import sieve
 from ..kernels.layout import LANES
 from ..models.sums import SumModel, Sums
@@ -17,8 +17,8 @@ from ..windows.blocks import Block
 from .maxima import Maximum
 
 _SECONDS = 5e-9  # for each window and sum: see `kernels.expect`
-_SIFTED = 8192  # stretches of windows at a time, at most
-_SCORED = 1024  # of those that pass, before the rest are compared with the new best
+_SIFTED = 2**16  # windows at a time, at most
+_SCORED = 2048  # of those that pass, before the rest are compared with the new best
 
 
 def prepare_sums(study: SumStudy, workers: int) -> tuple[Maximum[SumEvidence], Null, Statistic]:
@@ -46,7 +46,7 @@ class LargestLLR:
                 edges, start = sieve.stretches(1 + (block.order.shape[1] - 1) // fraction), 0
                 while start < len(block.order):
                     checkpoint()
-                    step = min(4 * step, 1 + _SIFTED // len(edges))
+                    step = min(4 * step, 1 + _SIFTED // int(edges[-1]))
                     batch.search(block, slice(start, start + step), edges)
                     start += step
         return batch.best
@@ -59,34 +59,36 @@ class _Batch:
         self.model, self.cells, self.best = model, cells, np.zeros(LANES)
         self.whole = [float(values[0].sum()) for values in cells]  # fractional cases have been rounded
         self.sieve, self.kernels = sieve.Sieve.of(model.parts(cells, self.whole)), sieve.sieve_backend()
+        self.room = _room(0)
 
     def search(self, block: Block, rows: slice, edges: Ints) -> None:
         """Raise the best LLRs by some chains' windows, as far as the last of the `edges`."""
         part = rows, slice(edges[-1])
-        order, ends = np.ascontiguousarray(block.order[part]), np.ascontiguousarray(block.ends[part])
+        order, ends = (
+            np.ascontiguousarray(block.order[part], np.uint32),
+            np.ascontiguousarray(block.ends[part]),
+        )
         lengths = np.minimum(block.lengths[rows], edges[-1])
-        found, bounds = self.kernels.sift(order, lengths, ends, edges, self.sieve, self._needed(block.scale))
-        ranking, start = np.argsort(-bounds), 0
-        while start < len(found):
-            some = ranking[start : start + _SCORED + start // 4]
+        if len(self.room[0]) < order.size * LANES:  # it is kept, as fresh memory is slow
+            self.room = _room(2 * order.size)
+        n = self.kernels.sift(order, lengths, ends, edges, self.sieve, self._needed(block.scale), *self.room)
+        (found, bounds), ranking, start = self.room, np.argsort(-self.room[1][:n]), 0
+        while start < n:
+            some = ranking[start : start + min(_SCORED + start // 4, 64 * _SCORED)]
             start += len(some)
-            some = some[bounds[some] > self._needed(block.scale)[found[some] % LANES]]
-            for first in range(0, len(some), 4 * _SCORED):
-                row, lane, column = _windows(found[some[first : first + 4 * _SCORED]], edges, ends)
-                inside = [self.kernels.sums_at(order, values, row, lane, column) for values in self.cells]
-                np.maximum.at(self.best, lane, block.scale * self.model.llr(inside, self.whole))
+            some = some[bounds[some] > self._needed(block.scale)[found[some] // edges[-1] % LANES]]
+            if not len(some):
+                continue
+            # By chain and replicate, so that the sums can run on from one window to the next
+            chain, column = np.divmod(np.sort(found[some]), edges[-1])
+            row, lane = np.divmod(chain, LANES)
+            inside = [self.kernels.sums_at(order, values, row, lane, column) for values in self.cells]
+            np.maximum.at(self.best, lane, block.scale * self.model.llr(inside, self.whole))
 
     def _needed(self, scale: float) -> Floats:
         return (self.model.needed(self.best / scale) * (1 - 1e-4)).astype(np.float32)  # for single precision
 
 
-def _windows(found: Ints, edges: Ints, ends: Bools) -> tuple[Ints, Ints, Ints]:
-    """List the windows of some stretches by chain and replicate, so that their sums can run on."""
-    row, stretch = np.divmod(found // LANES, len(edges) - 1)
-    ranking = np.argsort((row * LANES + found % LANES) * len(edges) + stretch)
-    starts, spans = edges[stretch[ranking]], np.diff(edges)[stretch[ranking]]
-    owner = ranking.repeat(spans)
-    column = np.arange(len(owner)) + (starts + spans - spans.cumsum()).repeat(spans)
-    kept = ends[row[owner], column]
-    owner = owner[kept]
-    return row[owner], found[owner] % LANES, column[kept]
+def _room(n_windows: int) -> tuple[Ints, Floats]:
+    """Return room for what `sift` finds. Little of it is ever touched."""
+    return np.empty(n_windows * LANES, np.intp), np.empty(n_windows * LANES, np.float32)

@@ -13,19 +13,8 @@ helper(one_side)
 helper(part_bound)
 
 
-def sift(
-    order: Ints, lengths: Ints, ends: Bools, edges: Ints, sieve: Sieve, needed: Floats
-) -> tuple[Ints, Floats]:
-    """Return the places in chains x stretches x LANES whose bound exceeds `needed`, and those bounds."""
-    room = len(order) * (len(edges) - 1) * LANES
-    found, bounds = np.empty(room, np.intp), np.empty(room, np.float32)
-    order, ends = np.ascontiguousarray(order, np.uint32), np.ascontiguousarray(ends)
-    n = _sift(order, lengths, ends, edges, sieve, needed, found, bounds)
-    return found[:n], bounds[:n]
-
-
 @kernel
-def _sift(
+def sift(
     order: Ints,
     lengths: Ints,
     ends: Bools,
@@ -35,6 +24,10 @@ def _sift(
     found: Ints,
     bounds: Floats,
 ) -> int:
+    """List the windows that may exceed `needed`, and count them.
+
+    `found` gets their places in chains x LANES x columns, and `bounds` their bounds.
+    """
     use_widest_registers()
     n_arrays, n = len(sieve.units), 0
     before, highs, lows = (
@@ -43,6 +36,7 @@ def _sift(
         aligned(n_arrays, np.float32, 4),
     )
     bound, falls = aligned(1, np.float32, 4), False
+    sums = np.empty(n_arrays, np.int32)
     for p in range(len(sieve.factors)):
         falls |= sieve.factors[p, 1] > 0
     for i in range(len(order)):
@@ -69,18 +63,22 @@ def _sift(
             for p in range(len(sieve.arrays)):
                 d, e, own = _part(sieve, p)
                 for lane in range(LANES):
-                    at, of = np.uintp(d + lane), np.uintp(e + lane)
+                    at, of = np.uintp(d * LANES + lane), np.uintp(e * LANES + lane)
                     bound[lane] += part_bound(highs[at], -lows[at], lows[of], highs[of], own, False)
             for word, bits in enumerate(positive_lanes(load(bound, 0))):
                 while bits:
-                    lane, bits, close = 64 * word + lowest_bit(bits), bits & (bits - 1), 0.0
-                    for p in range(len(sieve.arrays)):
-                        d, e, own = _part(sieve, p)
-                        close += part_bound(
-                            highs[d + lane], -lows[d + lane], lows[e + lane], highs[e + lane], own, True
-                        )
-                    found[n], bounds[n] = (i * (len(edges) - 1) + s) * LANES + lane, close
-                    n += close > needed[lane]
+                    lane, bits = 64 * word + lowest_bit(bits), bits & (bits - 1)
+                    for k in range(n_arrays):
+                        sums[k] = before[k * LANES + lane]
+                    for j in range(stop - 1, start - 1, -1):
+                        if ends[i, j] and _one_window(sieve, sums, j, False) > needed[lane]:
+                            found[n], bounds[n] = (
+                                (i * LANES + lane) * order.shape[1] + j,
+                                _one_window(sieve, sums, j, True),
+                            )
+                            n += bounds[n] > needed[lane]
+                        for k in range(n_arrays):
+                            sums[k] -= sieve.words[k, order[i, j], lane]
     return n
 
 
@@ -101,10 +99,24 @@ def _run(words: Ints, order: Ints, start: int, stop: int, is_share: bool, falls:
 
 
 @helper
+def _one_window(sieve: Sieve, sums: Ints, column: int, closely: bool) -> float:
+    """Return the bound of a window in one replicate, from its rounded sums."""
+    bound, slack = 0.0, np.float32((column + 1) / 2)
+    for p in range(len(sieve.arrays)):
+        d, e, own = _part(sieve, p)
+        departure, share = np.float32(sums[d]), np.float32(sums[e])
+        rise, fall = (slack + departure) * sieve.units[d], (slack - departure) * sieve.units[d]
+        bound += part_bound(
+            rise, fall, (share - slack) * sieve.units[e], (share + slack) * sieve.units[e], own, closely
+        )
+    return bound
+
+
+@helper
 def _part(sieve: Sieve, p: int) -> tuple[int, int, tuple[float, ...]]:
-    """Return where a part's departure and its share start, and its factors."""
+    """Return which arrays are a part's departure and its share, and its factors."""
     own = sieve.factors[p]
-    return sieve.arrays[p, 0] * LANES, sieve.arrays[p, 1] * LANES, (own[0], own[1], own[2], own[3], own[4])
+    return sieve.arrays[p, 0], sieve.arrays[p, 1], (own[0], own[1], own[2], own[3], own[4])
 
 
 def sums_at(order: Ints, values: Numeric, rows: Ints, lanes: Ints, columns: Ints) -> Floats:

@@ -154,7 +154,7 @@ def sift(
         owner = np.arange(len(spans)).repeat(spans)
         column = np.arange(len(owner)) + (edges[stretch] + spans - spans.cumsum())[owner]
         kept = ends[start + row[owner], column]
-        owner, part = owner[kept], slice(n, n := n + np.count_nonzero(kept))
+        owner, part = owner[kept], slice(n, n := n + int(kept.sum()))
         found[part] = ((start + row) * LANES + lane)[owner] * order.shape[1] + column[kept]
         bounds[part] = own.ravel()[passed[owner]]
     return n

@@ -46,7 +46,9 @@ def membership(evidence: Scored, is_likelihood_ratio: bool) -> Posterior:
 
     def update(b: int, sums: Floats) -> None:
         order, weights = evidence.blocks[b].order, evidence.weights[b]
-        mass = weights * np.exp(np.minimum(evidence.llr[b] - scale, 0))
+        mass = evidence.llr[b] - scale
+        np.exp(np.minimum(mass, 0, out=mass), out=mass)
+        mass *= weights
         add(order, weights, sums[0])
         add(order, mass, sums[1])
         sums[1, -1] += mass.sum()

@@ -19,6 +19,7 @@ from .maxima import Maximum
 _SECONDS = 5e-9  # for each window and sum: see `kernels.expect`
 _SIFTED = 2**16  # windows at a time, at most
 _SCORED = 2048  # of those that pass, before the rest are compared with the new best
+_WORTH_SCORING = 500  # windows: for fewer, NumPy takes hardly less time
 
 
 def prepare_sums(study: SumStudy, workers: int) -> tuple[Maximum[SumEvidence], Null, Statistic]:
@@ -39,16 +40,17 @@ class LargestLLR:
 
     def __call__(self, cells: Sums) -> Floats:
         """Take the cells' sums in LANES replicates."""
-        batch, n, step = _Batch(self.model, cells), len(self.blocks), 1
+        batch, n, step = _Batch(self.model, cells), len(self.blocks), 0
         # Small windows go first, a few at a time. They soon give a score by which most others are skipped.
         for fraction, numbers in ((16, range(0, n, 1 + n // 16)), (1, range(n))):
             for block in map(self.blocks.__getitem__, numbers):
                 edges, start = sieve.stretches(1 + (block.order.shape[1] - 1) // fraction), 0
                 while start < len(block.order):
                     checkpoint()
-                    step = min(4 * step, 1 + _SIFTED // int(edges[-1]))
+                    step = min(1 + 2 * step, 1 + _SIFTED // int(edges[-1]))
                     batch.search(block, slice(start, start + step), edges)
                     start += step
+        batch.score()
         return batch.best
 
 
@@ -60,9 +62,13 @@ class _Batch:
         self.whole = [float(values[0].sum()) for values in cells]  # fractional cases have been rounded
         self.sieve, self.kernels = sieve.Sieve.of(model.parts(cells, self.whole)), sieve.sieve_backend()
         self.room = _room(0)
+        self.needed: dict[float, Floats] = {}  # by the scale
+        self.waiting: list[
+            tuple[Ints, Floats, list[Floats]]
+        ] = []  # some windows' replicates, scales and sums
 
     def search(self, block: Block, rows: slice, edges: Ints) -> None:
-        """Raise the best LLRs by some chains' windows, as far as the last of the `edges`."""
+        """Sift some chains' windows, as far as the last of the `edges`."""
         part = rows, slice(edges[-1])
         order, ends = (
             np.ascontiguousarray(block.order[part], np.uint32),
@@ -83,10 +89,22 @@ class _Batch:
             chain, column = np.divmod(np.sort(found[some]), edges[-1])
             row, lane = np.divmod(chain, LANES)
             inside = [self.kernels.sums_at(order, values, row, lane, column) for values in self.cells]
-            np.maximum.at(self.best, lane, block.scale * self.model.llr(inside, self.whole))
+            self.waiting.append((lane, np.full(len(lane), block.scale), inside))
+            if sum(len(lanes) for lanes, *_ in self.waiting) >= _WORTH_SCORING:
+                self.score()
+
+    def score(self) -> None:
+        """Raise the best LLRs by the windows that wait."""
+        if self.waiting:
+            lanes, scales, sums = zip(*self.waiting, strict=True)
+            llr = self.model.llr([np.concatenate(one) for one in zip(*sums, strict=True)], self.whole)
+            np.maximum.at(self.best, np.concatenate(lanes), np.concatenate(scales) * llr)
+            self.waiting, self.needed = [], {}
 
     def _needed(self, scale: float) -> Floats:
-        return (self.model.needed(self.best / scale) * (1 - 1e-4)).astype(np.float32)  # for single precision
+        if scale not in self.needed:  # a little less, for single precision
+            self.needed[scale] = (self.model.needed(self.best / scale) * (1 - 1e-4)).astype(np.float32)
+        return self.needed[scale]
 
 
 def _room(n_windows: int) -> tuple[Ints, Floats]:

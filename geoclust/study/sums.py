@@ -58,4 +58,6 @@ class SumEvidence(Scored):
 def _llr(blocks: Sequence[Block], model: SumModel, b: int) -> Floats:
     block = blocks[b]
     inside = [backend().running_sums(block.order, values) for values in model.sums]
-    return model.llr(inside, model.whole) * (block.scale * block.ends)
+    llr = model.llr(inside, model.whole)
+    llr *= block.ends if block.scale == 1 else block.scale * block.ends
+    return llr

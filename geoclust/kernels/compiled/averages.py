@@ -15,9 +15,8 @@ from ..layout import LANES, Chains, Growth, Likelihood
 from .jit import helper, kernel
 from .ratios import ROOM, Maps, Plan, finish, grow, make_plan, plan_of
 from .tables import look_up
-from .vectors import add, aligned, clamp, load, multiply_add, store, subtract, use_widest_registers
+from .vectors import ABREAST, add, aligned, clamp, load, multiply_add, store, subtract, use_widest_registers
 
-_ABREAST = 4  # chains that are walked together: neighbours meet a cell while its sums are still in the cache
 _GROUP = 8  # windows that take each step together, so that the processor need not wait for any one
 
 
@@ -45,7 +44,7 @@ def add_weighted_ratios(
 ) -> None:
     """Add w exp(LLR - shift) of each window to the `sums` of the cells that it holds."""
     use_widest_registers()
-    shape, whole, size, n_sets = (_ABREAST, chains.order.shape[1]), counts.dtype, counts.itemsize, len(sums)
+    shape, whole, size, n_sets = (ABREAST, chains.order.shape[1]), counts.dtype, counts.itemsize, len(sums)
     walk = _Walk(
         Plan(
             np.empty(shape, np.int32),
@@ -55,8 +54,8 @@ def add_weighted_ratios(
             np.empty(shape, np.bool_),
             np.empty(shape, np.bool_),
         ),
-        aligned(_ABREAST, whole, size),
-        aligned(_ABREAST * n_sets, np.float64, 8),
+        aligned(ABREAST, whole, size),
+        aligned(ABREAST * n_sets, np.float64, 8),
         aligned(_GROUP, whole, size),
         aligned(_GROUP * ROOM // LANES, np.float64, 8),
         aligned(1, whole, size),
@@ -66,8 +65,8 @@ def add_weighted_ratios(
         alike &= totals[lane] == totals[0] and shift[lane] == shift[0]
     maps = Maps(counts, totals, shift, alike, growth)
 
-    for first in range(0, len(chains.order), _ABREAST):
-        n, longest = min(_ABREAST, len(chains.order) - first), 0
+    for first in range(0, len(chains.order), ABREAST):
+        n, longest = min(ABREAST, len(chains.order) - first), 0
         for c in range(n):
             store(walk.running, c, make_plan(walk.plans, c, chains, weights, first + c, maps, model))
             longest = max(longest, chains.lengths[first + c])

@@ -1,5 +1,7 @@
 """The kernels of `kernels.sieve`, compiled. They know no model, so all models share one copy."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from ..._types import Bools, Floats, Ints, Numeric
@@ -7,10 +9,30 @@ from ..layout import LANES
 from ..sieve import Sieve, one_side, part_bound
 from .jit import helper, kernel
 from .rows import larger, smaller
-from .vectors import add, add_multiple, aligned, load, lowest_bit, positive_lanes, store, use_widest_registers
+from .vectors import (
+    ABREAST,
+    add,
+    add_multiple,
+    aligned,
+    load,
+    lowest_bit,
+    positive_lanes,
+    store,
+    use_widest_registers,
+)
 
 helper(one_side)
 helper(part_bound)
+
+
+class _Work(NamedTuple):
+    """Rows of LANES numbers, but for the last."""
+
+    totals: Ints  # for each chain and each of the sieve's arrays
+    highs: Floats  # for each array, over the latest stretch
+    lows: Floats
+    margin: Floats
+    sums: Ints  # of one window in one replicate
 
 
 @kernel
@@ -29,57 +51,71 @@ def sift(
     `found` gets their places in chains x LANES x columns, and `bounds` their bounds.
     """
     use_widest_registers()
-    n_arrays, n = len(sieve.units), 0
-    before, highs, lows = (
-        aligned(n_arrays, np.int32, 4),
+    n_arrays, n, falls = len(sieve.units), 0, False
+    work = _Work(
+        aligned(ABREAST * n_arrays, np.int32, 4),
         aligned(n_arrays, np.float32, 4),
         aligned(n_arrays, np.float32, 4),
+        aligned(1, np.float32, 4),
+        np.empty(n_arrays, np.int32),
     )
-    bound, falls = aligned(1, np.float32, 4), False
-    sums = np.empty(n_arrays, np.int32)
     for p in range(len(sieve.factors)):
         falls |= sieve.factors[p, 1] > 0
-    for i in range(len(order)):
-        for place in range(len(before)):
-            before[place] = 0
+    for first in range(0, len(order), ABREAST):
+        for place in range(len(work.totals)):
+            work.totals[place] = 0
         for s in range(len(edges) - 1):
-            start, stop = edges[s], min(edges[s + 1], lengths[i])
-            if start >= stop:
-                break
-            for k in range(n_arrays):
-                last, top, bottom = _run(sieve.words[k], order[i], start, stop, sieve.is_share[k], falls)
-                base, unit = load(before, k), sieve.units[k]
-                slack = np.float32(stop / 2) * unit
-                store(highs, k, add_multiple(slack, unit, add(base, top)))
-                store(lows, k, add_multiple(-slack, unit, add(base, bottom)))
-                store(before, k, add(base, last))
-
-            while start < stop and not ends[i, start]:
-                start += 1
-            if start == stop:
-                continue
-            for lane in range(LANES):
-                bound[lane] = -needed[lane]
-            for p in range(len(sieve.arrays)):
-                d, e, own = _part(sieve, p)
-                for lane in range(LANES):
-                    at, of = np.uintp(d * LANES + lane), np.uintp(e * LANES + lane)
-                    bound[lane] += part_bound(highs[at], -lows[at], lows[of], highs[of], own, False)
-            for word, bits in enumerate(positive_lanes(load(bound, 0))):
-                while bits:
-                    lane, bits = 64 * word + lowest_bit(bits), bits & (bits - 1)
-                    for k in range(n_arrays):
-                        sums[k] = before[k * LANES + lane]
-                    for j in range(stop - 1, start - 1, -1):
-                        if ends[i, j] and _one_window(sieve, sums, j, False) > needed[lane]:
-                            found[n], bounds[n] = (
-                                (i * LANES + lane) * order.shape[1] + j,
-                                _one_window(sieve, sums, j, True),
-                            )
-                            n += bounds[n] > needed[lane]
+            for i in range(first, min(first + ABREAST, len(order))):
+                start, stop, row = edges[s], min(edges[s + 1], lengths[i]), (i - first) * n_arrays
+                if start >= stop:
+                    continue
+                _add_stretch(work, row, sieve, order[i], start, stop, falls)
+                while start < stop and not ends[i, start]:
+                    start += 1
+                if start == stop:
+                    continue
+                for word, bits in enumerate(_passing(work, sieve, needed)):
+                    while bits:
+                        lane, bits = 64 * word + lowest_bit(bits), bits & (bits - 1)
                         for k in range(n_arrays):
-                            sums[k] -= sieve.words[k, order[i, j], lane]
+                            work.sums[k] = work.totals[(row + k) * LANES + lane]
+                        for j in range(stop - 1, start - 1, -1):
+                            if ends[i, j] and _one_window(sieve, work.sums, j, False) > needed[lane]:
+                                found[n] = (i * LANES + lane) * order.shape[1] + j
+                                bounds[n] = _one_window(sieve, work.sums, j, True)
+                                n += bounds[n] > needed[lane]
+                            for k in range(n_arrays):
+                                work.sums[k] -= sieve.words[k, order[i, j], lane]
     return n
+
+
+@helper
+def _add_stretch(
+    work: _Work, row: int, sieve: Sieve, order: Ints, start: int, stop: int, falls: bool
+) -> None:
+    """Add some cells to a chain's totals, which start at `row`, and note their range on the way."""
+    for k in range(len(sieve.units)):
+        last, top, bottom = _run(sieve.words[k], order, start, stop, sieve.is_share[k], falls)
+        before, unit = load(work.totals, row + k), sieve.units[k]
+        slack = np.float32(stop / 2) * unit
+        store(work.highs, k, add_multiple(slack, unit, add(before, top)))
+        store(work.lows, k, add_multiple(-slack, unit, add(before, bottom)))
+        store(work.totals, row + k, add(before, last))
+
+
+@helper
+def _passing(work: _Work, sieve: Sieve, needed: Floats) -> tuple[int, ...]:
+    """Return a bit for each replicate in which the latest stretch's bound exceeds what is needed."""
+    use_widest_registers()
+    _, highs, lows, margin, _ = work
+    for lane in range(LANES):
+        margin[lane] = -needed[lane]
+    for p in range(len(sieve.arrays)):
+        d, e, own = _part(sieve, p)
+        for lane in range(LANES):
+            at, of = np.uintp(d * LANES + lane), np.uintp(e * LANES + lane)
+            margin[lane] += part_bound(highs[at], -lows[at], lows[of], highs[of], own, False)
+    return positive_lanes(load(margin, 0))
 
 
 @helper

@@ -14,6 +14,8 @@ from numba.extending import intrinsic, models, register_jitable, register_model
 from ..formulas import STRIDE
 from ..layout import LANES
 
+ABREAST = 4  # chains that are walked together: neighbours meet a cell while its rows are still in the cache
+
 _INDEX = ir.IntType(32)
 _FLOATS = ir.VectorType(ir.FloatType(), LANES)
 

@@ -85,7 +85,7 @@ class Individuals(SumModel):
         rng.permuted(shuffled, axis=1, out=shuffled)
         firsts, sums = np.flatnonzero(np.diff(self.cell, prepend=-1)), [self.sizes[None]]
         for values in self.carries:
-            drawn = values.take(shuffled)
+            drawn = values[shuffled]
             if not len(firsts) == len(self.cell) == self.n_cells:
                 # Counts stay narrow, as there may be many categories.
                 kind = np.result_type(values.dtype, np.min_scalar_type(int(self.sizes.max())))

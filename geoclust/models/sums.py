@@ -113,7 +113,7 @@ class SumModel(ABC):
         """Return the LLR of windows: 0 for those that do not count, or that depart only by rounding."""
         with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
             llr = self._llr(inside, whole)
-            return np.where(llr > 1e-10, llr, 0.0)
+            return np.fmax(llr, 0.0) * (llr > 1e-10)
 
     @property
     def whole(self) -> Sums:

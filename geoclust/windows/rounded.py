@@ -141,7 +141,9 @@ class Circles(Family):
         """Return the windows of the centres that `width` neighbours suffice for, and the other centres."""
         order, radii = nearest.find(centres, width)
         fits = backend().running_sums(order, self.sizes) <= self.largest
-        fits &= ~self.region.ties.exceeds(radii, self.max_radius) & np.isfinite(radii)
+        fits &= np.isfinite(radii)
+        if self.max_radius < math.inf:
+            fits &= ~self.region.ties.exceeds(radii, self.max_radius)
         unfinished = fits[:, -1] & (width < len(self.sizes))
         # The last neighbour only shows where the window before it ends; so no window holds every cell.
         ends = fits[:, :-1] & nearest.gaps(radii)
@@ -162,7 +164,8 @@ class Circles(Family):
         )
 
     def _spans(self, radii: Floats, ends: Bools) -> Floats:
-        radii[~self.region.ties.exceeds(self.max_radius, radii)] = self.max_radius
+        if self.max_radius < math.inf:
+            radii[~self.region.ties.exceeds(self.max_radius, radii)] = self.max_radius
         radii[:, 0] = 0
         if self.radius_cdf is None:
             spans = np.diff(radii, axis=1)

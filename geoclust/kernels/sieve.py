@@ -28,7 +28,7 @@ from .._types import Bools, Floats, Ints, Numeric
 from . import backend
 from .layout import LANES, aligned_zeros
 
-LONGEST = 48  # windows in a stretch
+LONGEST = 32  # windows in a stretch
 _AT_ONCE = 200  # stretches that NumPy bounds at a time, so that they stay in the processor's cache
 
 
@@ -60,7 +60,7 @@ class Sieve(NamedTuple):
         sizes = [_sizes(values) for values in distinct.values()]
         (largest, total), n_cells = np.array(sizes).T, parts[0].share.shape[1]
         # Beside one huge cell, 16 bits would leave nothing of the others.
-        kind = np.int16 if (largest * n_cells <= 100 * total).all() else np.int32
+        kind = np.int16 if (largest * n_cells <= 128 * total).all() else np.int32
         most = np.iinfo(kind).max // LONGEST
         units = np.maximum(np.maximum(largest / most, total / 2**30), 1e-18)
         words = aligned_zeros((len(units), n_cells + 1, LANES), kind)

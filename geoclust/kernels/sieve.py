@@ -1,7 +1,8 @@
 """A cheap upper bound on the scores of replicates, for the models whose windows are scored from several sums.
 
 Only each replicate's largest LLR matters. So a chain is cut into short stretches of windows, and a stretch is
-scored only in the replicates where a bound on all its windows exceeds their best so far.
+scored only in the replicates where a bound on all its windows exceeds their best so far. There the compiled
+kernel first bounds each window alone.
 
 The bound is a sum of `Part`s. In a part, a window has the share e of something, and departs from its
 expectation by δ. Take C counts, of which O = C (e + δ) lie inside. Then O ln(O / E) - (O - E) is at most

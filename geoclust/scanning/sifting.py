@@ -63,9 +63,7 @@ class _Batch:
         self.sieve, self.kernels = sieve.Sieve.of(model.parts(cells, self.whole)), sieve.sieve_backend()
         self.room = _room(0)
         self.needed: dict[float, Floats] = {}  # by the scale
-        self.waiting: list[
-            tuple[Ints, Floats, list[Floats]]
-        ] = []  # some windows' replicates, scales and sums
+        self.waiting: list[tuple[Ints, Floats, Sums]] = []  # some windows' replicates, scales and sums
 
     def search(self, block: Block, rows: slice, edges: Ints) -> None:
         """Sift some chains' windows, as far as the last of the `edges`."""
@@ -76,7 +74,7 @@ class _Batch:
         )
         lengths = np.minimum(block.lengths[rows], edges[-1])
         if len(self.room[0]) < order.size * LANES:  # it is kept, as fresh memory is slow
-            self.room = _room(2 * order.size)
+            self.room = _room(max(order.size, min(4 * order.size, _SIFTED)))
         n = self.kernels.sift(order, lengths, ends, edges, self.sieve, self._needed(block.scale), *self.room)
         (found, bounds), ranking, start = self.room, np.argsort(-self.room[1][:n]), 0
         while start < n:
@@ -86,7 +84,7 @@ class _Batch:
             if not len(some):
                 continue
             # By chain and replicate, so that the sums can run on from one window to the next
-            chain, column = np.divmod(np.sort(found[some]), edges[-1])
+            chain, column = np.divmod(np.sort(found[some]).astype(np.intp), edges[-1])
             row, lane = np.divmod(chain, LANES)
             inside = [self.kernels.sums_at(order, values, row, lane, column) for values in self.cells]
             self.waiting.append((lane, np.full(len(lane), block.scale), inside))
@@ -109,4 +107,4 @@ class _Batch:
 
 def _room(n_windows: int) -> tuple[Ints, Floats]:
     """Return room for what `sift` finds. Little of it is ever touched."""
-    return np.empty(n_windows * LANES, np.intp), np.empty(n_windows * LANES, np.float32)
+    return np.empty(n_windows * LANES, np.int32), np.empty(n_windows * LANES, np.float32)

@@ -1,4 +1,7 @@
-"""Look LANES numbers up in a table. A processor's own instruction for this, the gather, is often slower."""
+"""Look LANES numbers up in a table. A processor's own instruction for this, the gather, is often slower.
+
+With AVX-512, part of the table is put in registers, from which one instruction serves many lanes.
+"""
 
 from typing import Any
 
@@ -31,10 +34,8 @@ def look_up(_: Any, tables: Any, start: Any, last: Any, places: Any, row: Any) -
             PAGE: lambda: _page_by_page(builder, table, None, builder.load(own, align=2)),
             PAGE * _MOST_PAGES: lambda: _page_by_page(builder, table, n_pages, builder.load(own, align=2)),
         }
-        found, done = (
-            cgutils.alloca_once(builder, ir.VectorType(ir.DoubleType(), LANES)),
-            builder.append_basic_block(),
-        )
+        found = cgutils.alloca_once(builder, ir.VectorType(ir.DoubleType(), LANES))
+        done = builder.append_basic_block()
         for length, way in ways.items():
             with builder.if_then(builder.icmp_signed("<", args[2], _INDEX(length))):
                 builder.store(way(), found)

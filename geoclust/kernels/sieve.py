@@ -183,8 +183,9 @@ def _bounds(order: Ints, lengths: Ints, edges: Ints, sieve: Sieve) -> Floats:
     return bounds
 
 
-def sums_at(order: Ints, values: Numeric, rows: Ints, lanes: Ints, columns: Ints) -> Floats:
-    """Return the sums of some windows in some replicates. `values` has a row for each, or one for all."""
+def sums_at(order: Ints, values: Numeric, places: Ints) -> Floats:
+    """Return the sums at some of `sift`'s places. `values` has a row for each replicate, or one for all."""
+    rows, lanes, columns = np.unravel_index(places, (len(order), LANES, order.shape[1]))
     sums, lanes, sizes = np.empty(len(rows)), lanes % len(values), np.frexp(columns // 16)[1]
     for size in np.unique(sizes):  # short chains go apart from long ones
         own = np.flatnonzero(sizes == size)

@@ -36,14 +36,14 @@ def best_of_rows(
     """Return the best window of each chain in a block, or of some, leaving out those with LLR 0."""
     chosen = slice(None) if rows is None else rows
     part = chosen, slice(None if limits is None else max(limits[chosen].max(initial=0), 1))
-    llr = evidence.llr[b][part]
-    counted = llr > 0
+    values, nothing = evidence.llr[b][part], 0.0  # the value of a window that does not count
     if limits is not None:
-        counted &= np.arange(llr.shape[1]) < limits[chosen, None]
-    values = np.where(counted, llr if scores is evidence.llr else scores[b][part], -np.inf)
+        values = values * (np.arange(values.shape[1]) < limits[chosen, None])
+    if scores is not evidence.llr:
+        values, nothing = np.where(values > 0, scores[b][part], -np.inf), -np.inf
     best = values.max(axis=1, keepdims=True)
-    found = np.flatnonzero(best > -np.inf)
-    columns = (values >= best - rounding(best)).argmax(axis=1)[found]
+    found = np.flatnonzero(best > nothing)
+    columns = (values >= np.maximum(best - rounding(best), nothing + 1e-300)).argmax(axis=1)[found]
     return Candidates(b, found if rows is None else rows[found], columns, values[found, columns])
 
 

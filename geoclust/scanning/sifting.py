@@ -1,6 +1,6 @@
 """The largest LLR of each replicate, under a model of sums. `kernels.sieve` says which windows to score."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import cast
 
@@ -58,12 +58,17 @@ class _Batch:
     """LANES replicates, and the best LLR of each so far."""
 
     def __init__(self, model: SumModel, cells: Sums) -> None:
-        self.model, self.cells, self.best = model, cells, np.zeros(LANES)
+        self.model, self.cells, self.best = (
+            model,
+            [np.ascontiguousarray(one) for one in cells],
+            np.zeros(LANES),
+        )
         self.whole = [float(values[0].sum()) for values in cells]  # fractional cases have been rounded
         self.sieve, self.kernels = sieve.Sieve.of(model.parts(cells, self.whole)), sieve.sieve_backend()
         self.room = _room(0)
         self.needed: dict[float, Floats] = {}  # by the scale
-        self.waiting: list[tuple[Ints, Floats, Sums]] = []  # some windows' replicates, scales and sums
+        self.waiting: list[tuple[Ints, float, Sums]] = []  # windows' places in chains x LANES, scale and sums
+        self.n_waiting = 0
 
     def search(self, block: Block, rows: slice, edges: Ints) -> None:
         """Sift some chains' windows, as far as the last of the `edges`."""
@@ -76,28 +81,37 @@ class _Batch:
         if len(self.room[0]) < order.size * LANES:  # it is kept, as fresh memory is slow
             self.room = _room(max(order.size, min(4 * order.size, _SIFTED)))
         n = self.kernels.sift(order, lengths, ends, edges, self.sieve, self._needed(block.scale), *self.room)
-        (found, bounds), ranking, start = self.room, np.argsort(-self.room[1][:n]), 0
-        while start < n:
-            some = ranking[start : start + min(_SCORED + start // 4, 64 * _SCORED)]
-            start += len(some)
-            some = some[bounds[some] > self._needed(block.scale)[found[some] // edges[-1] % LANES]]
-            if not len(some):
-                continue
-            # By chain and replicate, so that the sums can run on from one window to the next
-            chain, column = np.divmod(np.sort(found[some]).astype(np.intp), edges[-1])
-            row, lane = np.divmod(chain, LANES)
-            inside = [self.kernels.sums_at(order, values, row, lane, column) for values in self.cells]
-            self.waiting.append((lane, np.full(len(lane), block.scale), inside))
-            if sum(len(lanes) for lanes, *_ in self.waiting) >= _WORTH_SCORING:
+        for places in self._by_promise(n, order.shape[1], block.scale):
+            inside = [self.kernels.sums_at(order, values, places) for values in self.cells]
+            self.waiting.append((places // order.shape[1], block.scale, inside))
+            self.n_waiting += len(places)
+            if self.n_waiting >= _WORTH_SCORING:
                 self.score()
 
     def score(self) -> None:
         """Raise the best LLRs by the windows that wait."""
         if self.waiting:
-            lanes, scales, sums = zip(*self.waiting, strict=True)
+            chains, scales, sums = zip(*self.waiting, strict=True)
             llr = self.model.llr([np.concatenate(one) for one in zip(*sums, strict=True)], self.whole)
-            np.maximum.at(self.best, np.concatenate(lanes), np.concatenate(scales) * llr)
-            self.waiting, self.needed = [], {}
+            scaled = np.repeat(scales, [len(one) for one in chains]) * llr
+            np.maximum.at(self.best, np.concatenate(chains) % LANES, scaled)
+            self.waiting, self.n_waiting, self.needed = [], 0, {}
+
+    def _by_promise(self, n: int, width: int, scale: float) -> Iterator[Ints]:
+        """Yield what `sift` found, the highest bounds first, less those that are beaten meanwhile.
+
+        Each lot is sorted, so that its sums can run on from one window to the next.
+        """
+        found, bounds = self.room
+        if n <= _SCORED:
+            yield from [np.sort(found[:n])] if n else []
+            return
+        ranking, start = np.argsort(-bounds[:n]), 0
+        while start < n:
+            some = ranking[start : start + min(_SCORED + start // 4, 64 * _SCORED)]
+            start += len(some)
+            if len(some := some[bounds[some] > self._needed(scale)[found[some] // width % LANES]]):
+                yield np.sort(found[some])
 
     def _needed(self, scale: float) -> Floats:
         if scale not in self.needed:  # a little less, for single precision

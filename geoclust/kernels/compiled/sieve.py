@@ -155,20 +155,16 @@ def _part(sieve: Sieve, p: int) -> tuple[int, int, tuple[float, ...]]:
     return sieve.arrays[p, 0], sieve.arrays[p, 1], (own[0], own[1], own[2], own[3], own[4])
 
 
-def sums_at(order: Ints, values: Numeric, rows: Ints, lanes: Ints, columns: Ints) -> Floats:
-    """Return the sums of some windows in some replicates. `values` has a row for each, or one for all."""
-    sums = np.empty(len(rows))
-    order, values = np.ascontiguousarray(order, np.uint32), np.ascontiguousarray(values)
-    _sums_at(order, values, rows, lanes % len(values), columns, sums)
-    return sums
-
-
 @kernel
-def _sums_at(order: Ints, values: Numeric, rows: Ints, lanes: Ints, columns: Ints, sums: Floats) -> None:
-    row, lane, done, total = -1, -1, 0, 0.0
-    for n in range(len(rows)):
-        if rows[n] != row or lanes[n] != lane or columns[n] < done:  # else go on from the window before
-            row, lane, done, total = rows[n], lanes[n], 0, 0.0
-        for j in range(done, columns[n] + 1):
-            total += values[np.uintp(lane), order[np.uintp(row), np.uintp(j)]]
-        sums[n], done = total, columns[n] + 1
+def sums_at(order: Ints, values: Numeric, places: Ints) -> Floats:
+    """Return the sums at some of `sift`'s places. `values` has a row for each replicate, or one for all."""
+    sums, last, done, total = np.empty(len(places)), -1, 0, 0.0
+    for n in range(len(places)):
+        chain, column = divmod(places[n], order.shape[1])
+        if chain != last or column < done:  # else go on from the window before
+            last, done, total = chain, 0, 0.0
+        row, lane = np.uintp(chain // LANES), np.uintp(chain % LANES if len(values) > 1 else 0)
+        for j in range(done, column + 1):
+            total += values[lane, order[row, np.uintp(j)]]
+        sums[n], done = total, column + 1
+    return sums

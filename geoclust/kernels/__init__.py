@@ -59,6 +59,6 @@ def _compiled() -> ModuleType:
     except Exception as error:  # a numba that does not fit its NumPy or LLVM fails in many ways
         warn(
             f"numba did not load ({error}), so geoclust uses its slower NumPy path. The results are the "
-            "same. Reinstall numba, or set GEOCLUST_BACKEND=numpy to silence this."
+            "same. Upgrade numba, or set GEOCLUST_BACKEND=numpy to silence this."
         )
         return plain

@@ -133,10 +133,16 @@ def test_heavy_libraries_load_only_when_needed():
 
 
 @pytest.mark.slow
-def test_a_broken_numba_leaves_the_numpy_path():
+@pytest.mark.parametrize(
+    "fault",
+    [
+        "import sys; sys.modules['numba'] = None",
+        "import numba; numba.version_info = numba.version_info._replace(minor=60)",
+    ],
+)
+def test_a_broken_or_old_numba_leaves_the_numpy_path(fault):
     done = run(
-        f"import sys; sys.modules['numba'] = None; import geoclust as gc; {SCAN}\n"
-        "print(r.null_distribution.sum())",
+        f"{fault}; import geoclust as gc; {SCAN}\nprint(r.null_distribution.sum())",
         GEOCLUST_BACKEND="numba",
     )
     here = gc.scan(gc.datasets.north_carolina(), "cases", population="population", rng=1)

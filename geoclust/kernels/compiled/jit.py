@@ -16,6 +16,10 @@ from ..._folders import numba_cache
 from .. import bounds, formulas
 from ..layout import Likelihood
 
+# Earlier releases lose the start of a long named tuple's type, and then run the code of another model.
+if (numba.version_info.major, numba.version_info.minor) < (0, 61):
+    raise ImportError(f"release {numba.__version__} is unsafe here, and 0.61 or later is needed")
+
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Not all of fastmath: reassociation would undo the rounding in `elementary`, and infinity marks an overflow.

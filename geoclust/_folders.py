@@ -50,9 +50,8 @@ def numba_cache(source_file: str) -> Iterator[bool]:
 
     chosen = config.CACHE_DIR
     users = AppDirs(appname="numba", appauthor=False).user_cache_dir
-    locator = (
-        getattr(caching, "UserWideCacheLocator", None) or vars(caching)["_UserWideCacheLocator"]
-    )  # of old
+    # Older releases of numba keep this class private.
+    locator = getattr(caching, "UserWideCacheLocator", None) or vars(caching)["_UserWideCacheLocator"]
     inside = locator.get_suitable_cache_subpath(source_file)
     # Each value of numba's setting, and the folder that it then tries first.
     folders = {chosen: Path(chosen, inside)} if chosen else {}

@@ -42,8 +42,7 @@ def spread(share: Numeric, rest: Numeric, utmost: Numeric, cases: Numeric, contr
     `cases` and `controls` are the model's `fewest`; for a low window, swap them. Single precision will do.
     """
     deviation = np.sqrt(share * rest)
-    smallest = np.minimum(
-        rest * cases, share * controls
-    )  # R whose count falls: cases outside, or controls inside
+    # The smallest R whose count falls: the cases outside, or the controls inside.
+    smallest = np.minimum(rest * cases, share * controls)
     x = deviation * utmost / np.maximum(smallest, np.float32(1e-20))
     return deviation * np.maximum(np.float32(0.707), np.float32(1) - np.float32(0.21) * x)

@@ -14,7 +14,7 @@ from ..kernels.formulas import LARGEST_EXPONENT
 from ..simulation.pvalues import rounding
 from ..study.evidence import Evidence, Found
 from ..windows.blocks import first_column
-from .ranking import Candidates, Limits, ranked
+from .ranking import Candidates, Limits, first_limits, ranked
 from .replicates import AverageRatio
 from .selection import Selection
 
@@ -55,7 +55,7 @@ class Average:
         if selection is not None and selection.limits is not None:
             yield from replace(self, limits=selection.limits).clusters()
             return
-        evidence, parts, limits = self.evidence, list(self._parts), self._first_limits()
+        evidence, parts, limits = self.evidence, list(self._parts), first_limits(self.evidence, self.limits)
         while True:
             local, has_evidence = self._combine(parts)
             local[~has_evidence | np.isnan(local)] = -np.inf
@@ -77,13 +77,9 @@ class Average:
             for b, own in zip(changed, renewed, strict=True):
                 limits[b], parts[b] = own
 
-    def _first_limits(self) -> list[Ints]:
-        windows = self.evidence.windows
-        return list(self.limits or (windows.outline(b).lengths for b in range(len(windows.blocks))))
-
     @cached_property
     def _parts(self) -> list[_Part]:
-        limits = self._first_limits()
+        limits = first_limits(self.evidence, self.limits)
         return self.evidence.each_block(lambda b: self._part(b, limits[b]))
 
     def _without(self, taken: Bools, limits: Limits, b: int) -> tuple[Ints, _Part]:

@@ -12,6 +12,11 @@ from ..study.scored import Found, Scored
 Limits = Sequence[Ints]  # for each block, how many columns of each row may be reported
 
 
+def first_limits(evidence: Scored, given: Limits | None) -> list[Ints]:
+    """Return the limits before any cluster is taken: those given, or else the whole chains."""
+    return list(given or (evidence.windows.outline(b).lengths for b in range(len(evidence.blocks))))
+
+
 class Candidates(NamedTuple):
     """Some windows of one block."""
 

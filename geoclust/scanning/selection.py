@@ -17,7 +17,7 @@ from ..region.ties import TIE
 from ..simulation.pvalues import rounding
 from ..study.scored import Found, Scored
 from ..windows.blocks import first_column
-from .ranking import Limits, best_of_each_centre, best_of_rows, ranked
+from .ranking import Limits, best_of_each_centre, best_of_rows, first_limits, ranked
 
 Overlap: TypeAlias = Literal[
     "none", "no_centers", "no_centers_in_more_likely", "no_centers_in_less_likely", "no_mutual_centers", "any"
@@ -104,8 +104,7 @@ def _by_their_centres(evidence: Scored, ranking: Iterator[Found], overlap: Overl
 
 def _among_all_windows(evidence: Scored, scores: Sequence[Floats], selection: Selection) -> Iterator[Found]:
     """Take the best window, shorten the chains that clash with it, and repeat."""
-    numbers = range(len(evidence.blocks))
-    limits = list(selection.limits or [evidence.windows.outline(b).lengths for b in numbers])
+    limits = first_limits(evidence, selection.limits)
     parts = evidence.each_block(lambda b: best_of_rows(evidence, scores, b, limits[b]))
     while (top := max(part.scores.max(initial=-np.inf) for part in parts)) > -np.inf:
         tied = [part.where(part.scores >= top - rounding(top)) for part in parts]

@@ -68,7 +68,6 @@ class _Batch:
         self.room = _room(0)
         self.needed: dict[float, Floats] = {}  # by the scale
         self.waiting: list[tuple[Ints, float, Sums]] = []  # windows' places in chains x LANES, scale and sums
-        self.n_waiting = 0
 
     def search(self, block: Block, rows: slice, edges: Ints) -> None:
         """Sift some chains' windows, as far as the last of the `edges`."""
@@ -84,8 +83,7 @@ class _Batch:
         for places in self._by_promise(n, order.shape[1], block.scale):
             inside = [self.kernels.sums_at(order, values, places) for values in self.cells]
             self.waiting.append((places // order.shape[1], block.scale, inside))
-            self.n_waiting += len(places)
-            if self.n_waiting >= _WORTH_SCORING:
+            if sum(len(chains) for chains, _, _ in self.waiting) >= _WORTH_SCORING:
                 self.score()
 
     def score(self) -> None:
@@ -95,7 +93,7 @@ class _Batch:
             llr = self.model.llr([np.concatenate(one) for one in zip(*sums, strict=True)], self.whole)
             scaled = np.repeat(scales, [len(one) for one in chains]) * llr
             np.maximum.at(self.best, np.concatenate(chains) % LANES, scaled)
-            self.waiting, self.n_waiting, self.needed = [], 0, {}
+            self.waiting, self.needed = [], {}
 
     def _by_promise(self, n: int, width: int, scale: float) -> Iterator[Ints]:
         """Yield what `sift` found, the highest bounds first, less those that are beaten meanwhile.

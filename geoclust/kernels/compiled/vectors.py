@@ -145,9 +145,8 @@ def running_products(_: Any, first: Any, factors: Any) -> Any:
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         n, products = factors.count, builder.insert_element(args[1], args[0], _INDEX(0))
-        for step in (
-            2**k for k in range(n.bit_length() - 1)
-        ):  # each lane takes over the half block before it
+        # In each step, a lane takes over the product of the half block before it.
+        for step in (2**k for k in range(n.bit_length() - 1)):
             lanes = [lane - lane % step - 1 if lane & step else n for lane in range(n)]
             before = builder.shuffle_vector(
                 products, products.type([1.0] * n), ir.VectorType(_INDEX, n)(lanes)

@@ -49,8 +49,8 @@ class Growth(NamedTuple):
     Only c and the share e may depend on the window. The tables may stop short of the largest counts.
     """
 
-    near: Floats  # H(O) / H(O - 1)
-    far: Floats  # H(O + STRIDE) / H(O); both go at least STRIDE past the counts that they serve
+    near: Floats  # H(O + k) / H(O) at STRIDE O + k, for each k under STRIDE
+    far: Floats  # H(O + STRIDE) / H(O); both go at least 2 STRIDE past the counts that they serve
 
 
 class Chains(NamedTuple):

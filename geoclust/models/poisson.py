@@ -10,7 +10,7 @@ from .._checks import InputError, check_choice, warn
 from .._messages import arg
 from .._types import Floats, Numeric
 from ..kernels.formulas import PLENTY, STRIDE, log_term
-from ..kernels.layout import Growth, Likelihood
+from ..kernels.layout import Growth, Likelihood, aligned_zeros
 from ..region.counts import Counts, at_risk, observed_cases
 from ..region.region import Region
 from ..simulation import nulls
@@ -46,9 +46,12 @@ def _growth(total: int) -> Growth:
     def g(n: Floats) -> Floats:
         return (n + 1) * np.exp(n * np.log1p(1 / np.maximum(n, 1)))
 
-    counts = np.arange(min(total, 2**20) + 2.0 * STRIDE)
+    counts = np.arange(min(total, 2**17) + 3.0 * STRIDE)
     steps = g(counts) / g(np.maximum(total - counts - 1, 0))
-    return Growth(np.append(1.0, steps), np.lib.stride_tricks.sliding_window_view(steps, STRIDE).prod(axis=1))
+    runs = np.lib.stride_tricks.sliding_window_view(steps, STRIDE)
+    near = aligned_zeros(runs.shape, np.float64)
+    near[:, 0], near[:, 1:] = 1, runs[:, :-1].cumprod(axis=1)
+    return Growth(near.ravel(), near[:, -1] * runs[:, -1])
 
 
 @dataclass(frozen=True)

@@ -95,10 +95,11 @@ def _add_up(averages: list[AverageRatio], batch: Batch, shift: Floats) -> Floats
     """Return Σ w LR / exp(shift) under each one's weights: for each cell and, in a last row, for the map."""
     by_cell = any(average.denominators is not None for average in averages)
     sums = aligned_zeros((len(averages), len(batch.counts) * by_cell + 1, LANES), np.float64)
-    growth = averages[0].model.growth(batch.totals)
+    model, add = averages[0].model, backend().add_weighted_ratios
+    growth = model.growth(batch.totals)
     for b, chains in enumerate(averages[0].chains):
         checkpoint()
-        given, model = [average.weights[b] for average in averages], averages[0].model
+        given = [average.weights[b] for average in averages]
         weights = np.stack(given) if len(given) > 1 else np.ascontiguousarray(given[0])[None]
-        backend().add_weighted_ratios(chains, weights, batch.counts, batch.totals, growth, shift, model, sums)
+        add(chains, weights, batch.counts, batch.totals, growth, shift, model, sums)
     return sums

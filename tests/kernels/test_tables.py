@@ -11,8 +11,11 @@ import pytest
 from numpy.testing import assert_allclose
 
 import geoclust as gc
+from geoclust.kernels import backend
 from geoclust.kernels.formulas import STRIDE
-from geoclust.kernels.layout import LANES
+from geoclust.kernels.layout import LANES, Chains, aligned_zeros, pack
+from geoclust.models.baseline import BaselineLikelihood
+from geoclust.models.bernoulli import BernoulliLikelihood
 from geoclust.models.poisson import PoissonLikelihood
 
 
@@ -20,9 +23,56 @@ def test_growth_follows_its_definition():
     total = 300
     growth = PoissonLikelihood(1.0, True, False, 0.0).growth(np.full(LANES, float(total)))
     h = [Decimal(o**o * (total - o) ** (total - o)) for o in range(total + 1)]
-    assert_allclose(growth.near[1 : total + 1], [float(h[o + 1] / h[o]) for o in range(total)], rtol=1e-14)
+    near = [float(h[o + k] / h[o]) for o in range(total + 1 - STRIDE) for k in range(STRIDE)]
+    assert_allclose(growth.near[: len(near)], near, rtol=1e-14)
     far = [float(h[o + STRIDE] / h[o]) for o in range(total + 1 - STRIDE)]
     assert_allclose(growth.far[: len(far)], far, rtol=1e-13)
+
+
+def exact_llr(kind, count, size, whole, total):
+    """From the definitions, to 28 digits."""
+    count, size, whole, total = map(Decimal, (count, size, whole, total))
+    expected = total * size / whole
+    if kind is BaselineLikelihood:
+        return float((count - expected) ** 2 / 2 * (1 / size + 1 / (whole - size)))
+    table = [(count, expected), (total - count, total - expected)]
+    if kind is BernoulliLikelihood:
+        table += [
+            (size - count, size - expected),
+            (whole - size - total + count, whole - size - total + expected),
+        ]
+    return float(sum(o * (o / e).ln() for o, e in table))
+
+
+@pytest.mark.parametrize("kind", [PoissonLikelihood, BernoulliLikelihood, BaselineLikelihood])
+@pytest.mark.parametrize(("high", "low"), [(True, False), (False, True), (True, True)])
+@pytest.mark.parametrize(("whole", "scale"), [(70_001.0, 1.0), (30_001.0, 0.75)])
+def test_each_ratio_is_as_exact_as_the_manual_says(monkeypatch, kind, high, low, whole, scale):
+    """Single windows, whose counts go to just inside and outside the range of the polynomial."""
+    monkeypatch.setenv("GEOCLUST_BACKEND", "numba")
+    total, zero = 20_000, np.zeros((1, 1))
+    model, totals = kind(whole, high, low, 2.0), np.full(LANES, float(total))
+    for share in (0.01, 0.1, 0.3, 0.5, 0.93):
+        for part in (0.01, 0.029, 0.031, 0.059, 0.061):
+            expected, size = total * share, whole * share
+            counts = np.round(expected + part * min(expected, total - expected) * np.linspace(-1, 1, LANES))
+            chains = Chains(
+                np.zeros((1, 1), np.uint32), np.ones(1, np.intp), zero == 0, zero + size, zero, zero, scale
+            )
+            sums = aligned_zeros((1, 1, LANES), np.float64)
+            backend().add_weighted_ratios(
+                chains,
+                np.ones((1, 1, 1)),
+                pack(counts[None], total),
+                totals,
+                model.growth(totals),
+                np.zeros(LANES),
+                model,
+                sums,
+            )
+            llr = np.array([scale * exact_llr(kind, count, size, whole, total) for count in counts])
+            llr *= np.where(counts > expected, high, low)
+            assert_allclose(np.log(sums[0, 0]), llr, rtol=3e-12, atol=3e-12)
 
 
 def uneven_map(total):
@@ -59,6 +109,32 @@ def test_every_kind_of_table(monkeypatch, total, options):
     for name in ("numba", "numpy"):
         monkeypatch.setenv("GEOCLUST_BACKEND", name)
         found.append(averages(total, **options))
+    assert_allclose(*found, rtol=1e-10, atol=1e-10)
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {},
+        {"direction": "both", "max_population": 1},
+        {"direction": "low", "model": "bernoulli"},
+        {"min_cases": 9_000},
+        {"windows": gc.Ellipses(shapes=[1, 3], angles=[1, 2])},
+    ],
+)
+def test_long_chains_change_their_way_as_they_grow(monkeypatch, options):
+    """On a grid, many columns are no windows, and the sets of weights leave out different ones."""
+    rng = np.random.default_rng(8)
+    people = rng.integers(500, 5_000, 100)
+    columns = {"people": people, "cases": rng.multinomial(30_000, people / people.sum())}
+    grid = gpd.GeoDataFrame(columns, geometry=gpd.points_from_xy(*np.divmod(np.arange(100), 10)))
+    found, methods = [], ["walr", "walrs", "lalrs"]
+    for name in ("numba", "numpy"):
+        monkeypatch.setenv("GEOCLUST_BACKEND", name)
+        results = gc.compare_scans(
+            grid, "cases", population="people", methods=methods, n_simulations=128, rng=1, **options
+        )
+        found.append([results[method].null_distribution for method in methods])
     assert_allclose(*found, rtol=1e-10, atol=1e-10)
 
 

@@ -4,160 +4,108 @@ Under a model with a `Growth`, the table is grown from its first entry by multip
 takes logarithms. Where a table would be of no use, it has an entry for each replicate instead.
 """
 
-from typing import NamedTuple
-
 import numpy as np
 
-from ..._types import Bools, Floats, Ints, Numeric
-from ..formulas import LARGEST_EXPONENT, STRIDE, TINY, expected_cases, qualifies
-from ..layout import LANES, Chains, Growth, Likelihood
+from ..._types import Floats, Ints, Numeric
+from ..formulas import LARGEST_EXPONENT, STRIDE, qualifies
+from ..layout import LANES, Growth, Likelihood
+from .doubles import multiply_add, powers, segment, with_first
 from .elementary import exp
 from .jit import helper
-from .rows import spread
-from .tables import PAGE
-from .vectors import (
-    add,
-    least,
-    load,
-    most,
-    multiply_add,
-    running_products,
-    segment,
-    store,
-    use_widest_registers,
-)
+from .plans import LONGEST, MENDED, Maps, Plan
+from .tables import PAGE, arrange, entries, hold, turn_page
+from .vectors import excess, load, store, subtract, use_widest_registers
 
 _OVERFLOW = 1e300  # stands for a ratio that is too large: unlike infinity, a weight of 0 cancels it
-_LONGEST = 8 * LANES  # table that is worth growing
-ROOM = _LONGEST + LANES + PAGE  # for a table; at a power of two, all would compete for one part of the cache
-
-
-class Maps(NamedTuple):
-    """The replicates."""
-
-    counts: Ints
-    totals: Floats
-    shift: Floats
-    alike: bool  # whether a count has the same ratio in all of them
-    growth: Growth
-
-
-class Plan(NamedTuple):
-    """One value for each window of a chain."""
-
-    lows: Ints  # the least count in its table
-    highs: Ints
-    firsts: Floats  # the ratio of the least count
-    odds: Floats  # (1 - e) / e, or 0 if the table cannot be grown
-    used: Bools  # whether it has any weight
-    done: Bools  # whether `grow` leaves nothing to `finish`
+ROOM = LONGEST + LANES + PAGE  # for a table; at a power of two, all would compete for one part of the cache
 
 
 @helper
-def plan_of(plans: Plan, row: int) -> Plan:
-    """Return one chain's plan among several."""
-    return Plan(
-        plans.lows[row],
-        plans.highs[row],
-        plans.firsts[row],
-        plans.odds[row],
-        plans.used[row],
-        plans.done[row],
-    )
+def _first_entries(plan: Plan, g: np.uintp, growth: Growth) -> Numeric:
+    """Return the ratios of the least STRIDE counts of window `g`, and its odds to the power STRIDE."""
+    rising, stride = powers(plan.firsts[g], plan.odds[g])
+    return multiply_add(segment(growth.near, STRIDE * plan.lows[g]), rising, 0.0), stride
 
 
 @helper
-def make_plan(
-    plans: Plan, row: int, chains: Chains, weights: Floats, i: int, maps: Maps, model: Likelihood
-) -> Numeric:
-    """Plan the tables of chain `i` in a row of `plans`, and return the counts of its last window.
-
-    The loops are short and many, as only those run on vectors.
-    """
-    use_widest_registers()
-    lows, highs, firsts, odds, used, done = plan_of(plans, row)
-    order, length, sizes = chains.order[i], chains.lengths[i], chains.size[i]
-    offsets, total, running = chains.offset[i % len(chains.offset)], maps.totals[0], spread(maps.counts, 0)
-    n_counts = len(maps.growth.far) - STRIDE if maps.alike and chains.scale == 1 and maps.shift[0] == 0 else 0
-    for k in range(len(weights)):
-        for j in range(length):
-            used[j] = (weights[k, i, j] > 0) | ((k > 0) & used[j])
-    for j in range(length):
-        running = add(running, load(maps.counts, order[j]))
-        highs[j] = most(running)
-        if model.low:
-            lows[j] = least(running)
-    for j in range(length if maps.alike else 0):  # of the counts on a side that is not sought, one will do
-        middle = np.int32(min(max(expected_cases(sizes[j], offsets[j], total, model), 0.0), float(highs[j])))
-        lows[j] = lows[j] if model.low else middle
-        highs[j] = highs[j] if model.high else max(min(middle + 1, highs[j]), lows[j])
-    for j in range(length):  # a table is grown only if no ratio in it can overflow: see `bounds`
-        low, high, share = float(lows[j]), float(highs[j]), sizes[j] / model.size
-        utmost, both = max(high - share * total, share * total - low), share * (1 - share)
-        safe = (utmost**2 < LARGEST_EXPONENT * both * model.variance(total)) & (both > 1e-11)
-        safe &= (high - low < _LONGEST) & (high < n_counts) & used[j]
-        odds[j] = (model.size - sizes[j]) / max(sizes[j], TINY) if safe else 0.0
-    for j in range(length):
-        expected = expected_cases(sizes[j], 0.0, total, model)
-        below = qualifies(np.floor(expected), expected, sizes[j], total, model)
-        above = qualifies(np.floor(expected) + 1, expected, sizes[j], total, model)
-        done[j] = (odds[j] > 0) & above & (below == model.low) | (not used[j])
-    for j in range(length if n_counts > 0 else 0):
-        firsts[j] = model.llr(float(lows[j]), expected_cases(sizes[j], 0.0, total, model), sizes[j], total)
-    for j in range(length if n_counts > 0 else 0):
-        firsts[j] = exp(min(firsts[j], LARGEST_EXPONENT))
-    for j in range(length):  # without a table, a replicate's place is its count until `finish`
-        lows[j] = 0 if (odds[j] == 0) & ((highs[j] - lows[j] >= LANES) | (not maps.alike)) else lows[j]
-    return running
+def _further(ratios: Numeric, count: int, stride: Numeric, growth: Growth) -> Numeric:
+    """Take the ratios of the counts from `count` on, and return those of STRIDE cases more."""
+    return multiply_add(multiply_add(segment(growth.far, count), stride, 0.0), ratios, 0.0)
 
 
 @helper
-def grow(tables: Floats, start: int, plan: Plan, j: np.uintp, growth: Growth, model: Likelihood) -> None:
-    """Tabulate the ratios of window `j` from `start` on. Each is a multiple of an earlier one."""
-    low, high, odds = plan.lows[j], plan.highs[j], plan.odds[j]
-    ratios = running_products(plan.firsts[j], multiply_add(segment(growth.near, low), odds, 0.0))
-    row, factor = start // STRIDE, odds**STRIDE
-    store(tables, row, ratios)
-    for step in range((high - low) // STRIDE):
-        rises = multiply_add(segment(growth.far, low + STRIDE * step), factor, 0.0)
-        ratios = multiply_add(rises, ratios, 0.0)
-        store(tables, row + step + 1, ratios)
-    if not model.low:
-        tables[np.uintp(start)] = 1.0
+def by_pages(counts: Numeric, plan: Plan, g: np.uintp, growth: Growth) -> Numeric:
+    """Return the ratios of these counts, from a table that is never stored."""
+    low, last, (ratios, stride) = plan.lows[g], plan.highs[g] - plan.lows[g], _first_entries(plan, g, growth)
+    held = hold(excess(arrange(counts), low))
+    first, second = with_first(ratios, plan.leads[g]), _further(ratios, low, stride, growth)
+    if last < PAGE:
+        return entries(turn_page(held, first, second, None))
+    stop = PAGE
+    while True:
+        held = turn_page(held, first, second, stop)
+        if stop > last:
+            return entries(held)
+        first = _further(second, low + stop - STRIDE, stride, growth)
+        second, stop = _further(first, low + stop, stride, growth), stop + PAGE
 
 
 @helper
-def finish(
+def _places(counts: Numeric, plan: Plan, g: np.uintp, model: Likelihood) -> Numeric:
+    """Return each replicate's place in the table of window `g`."""
+    if not model.high:
+        counts = subtract(counts, excess(counts, plan.highs[g]))
+    return excess(counts, plan.lows[g])
+
+
+@helper
+def grow(table: Floats, places: Ints, plan: Plan, g: np.uintp, maps: Maps, model: Likelihood) -> None:
+    """Make the table of window `g` by multiplying, and turn its counts into `places`."""
+    low, (ratios, stride) = plan.lows[g], _first_entries(plan, g, maps.growth)
+    store(places, 0, _places(load(places, 0), plan, g, model))
+    store(table, 0, ratios)
+    for step in range((plan.highs[g] - low) // STRIDE):
+        ratios = _further(ratios, low + STRIDE * step, stride, maps.growth)
+        store(table, step + 1, ratios)
+    table[0] = plan.leads[g]
+    if plan.ways[g] == MENDED:
+        _mend(table, plan, g, maps.totals[0], model)
+
+
+@helper
+def _mend(table: Floats, plan: Plan, g: np.uintp, total: float, model: Likelihood) -> None:
+    """Give the ratio 1 to the counts that do not qualify. They lie together, around the expected count."""
+    low, high, size, expected = plan.lows[g], plan.highs[g], plan.sizes[g], plan.expected[g]
+    for direction in (-1, 1):
+        count = min(max(int(expected) + (direction > 0), low), high)
+        while low <= count <= high and not qualifies(float(count), expected, size, total, model):
+            table[np.uintp(count - low)] = 1.0
+            count += direction
+
+
+@helper
+def take_logarithms(
     table: Floats,
     places: Ints,
     counts: Ints,
     plan: Plan,
-    chains: Chains,
-    i: int,
-    j: np.uintp,
+    g: np.uintp,
+    scale: float,
     maps: Maps,
     model: Likelihood,
 ) -> None:
-    """Mend the table of window `j`, or make it if it was not grown. `counts` is a row to work in."""
-    low, high, size, totals = plan.lows[j], plan.highs[j], chains.size[i, j], maps.totals
-    offset = chains.offset[i % len(chains.offset), j]
-    if plan.odds[j] > 0:  # the counts that do not qualify lie together, around the expected count
-        expected = expected_cases(size, offset, totals[0], model)
-        for direction in (-1, 1):
-            count = min(max(int(expected) + (direction > 0), low), high)
-            while low <= count <= high and not qualifies(float(count), expected, size, totals[0], model):
-                table[np.uintp(count - low)] = 1.0
-                count += direction
-        return
+    """Make the table of window `g`, and turn its counts into `places`. `counts` is a row to work in."""
+    low, high = plan.lows[g], plan.highs[g]
     if maps.alike and high - low < LANES:
         n = ((high - low) | 15) + 1
+        store(places, 0, _places(load(places, 0), plan, g, model))
         for lane in range(n):
             counts[lane] = min(low + lane, high)
     else:
-        n, plan.highs[j] = LANES, LANES - 1
+        n, plan.lows[g], plan.highs[g] = LANES, 0, LANES - 1
         for lane in range(LANES):
             counts[lane], places[lane] = places[lane], lane
-    _evaluate(counts, n, size, offset, chains.scale, totals, maps.shift, model, table)
+    _evaluate(counts, n, plan.sizes[g], plan.offsets[g], scale, maps.totals, maps.shift, model, table)
 
 
 @helper

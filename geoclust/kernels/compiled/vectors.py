@@ -11,7 +11,6 @@ from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic, models, register_jitable, register_model
 
-from ..formulas import STRIDE
 from ..layout import LANES
 
 ABREAST = 4  # chains that are walked together: neighbours meet a cell while its rows are still in the cache
@@ -61,6 +60,19 @@ def broadcast(builder: Any, value: Any, like: Any) -> Any:
     return repeat(builder, value, like.type.count) if needed else value
 
 
+def pieces(builder: Any, vector: Any, count: int) -> list[Any]:
+    """Cut a vector into ones of `count` lanes."""
+    return [pick(builder, vector, [*range(n, n + count)]) for n in range(0, vector.type.count, count)]
+
+
+def joined(builder: Any, parts: list[Any]) -> Any:
+    """Return some vectors as one."""
+    while len(parts) > 1:
+        lanes = ir.VectorType(_INDEX, 2 * parts[0].type.count)([*range(2 * parts[0].type.count)])
+        parts = [builder.shuffle_vector(a, b, lanes) for a, b in zip(parts[::2], parts[1::2], strict=True)]
+    return parts[0]
+
+
 @register_jitable
 def aligned(n_rows: int, dtype: Any, itemsize: int) -> Any:
     """Return room for rows of LANES numbers that starts on a cache line."""
@@ -95,16 +107,6 @@ def load(_: Any, array: Any, row: Any) -> Any:
 
 
 @intrinsic
-def segment(_: Any, array: Any, start: Any) -> Any:
-    """Return STRIDE numbers of a contiguous array, from any position."""
-
-    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        return builder.load(address(context, builder, array, args[0], args[1], STRIDE), align=2)
-
-    return Vector(array.dtype, STRIDE)(array, types.intp), generate
-
-
-@intrinsic
 def store(_: Any, array: Any, row: Any, vector: Any) -> Any:
     """Write a vector to a C-contiguous array, whose rows are taken to be as long as the vector."""
 
@@ -129,43 +131,16 @@ def add(_: Any, left: Any, right: Any) -> Any:
 
 
 @intrinsic
-def multiply_add(_: Any, vector: Any, factor: Any, term: Any) -> Any:
-    """Return vector * factor + term in double precision, where the last two are numbers or vectors."""
+def excess(_: Any, vector: Any, limit: Any) -> Any:
+    """Return max(vector - limit, 0), for integers from 0."""
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        first, second, third = (broadcast(builder, value, args[0]) for value in args)
-        return builder.fadd(builder.fmul(first, second, flags=["contract"]), third, flags=["contract", "nsz"])
+        limits = repeat(builder, args[1], vector.count)
+        return builder.sub(
+            builder.select(builder.icmp_unsigned(">", args[0], limits), args[0], limits), limits
+        )
 
-    return vector(vector, *(v if isinstance(v, Vector) else types.float64 for v in (factor, term))), generate
-
-
-@intrinsic
-def running_products(_: Any, first: Any, factors: Any) -> Any:
-    """Return the running products of some factors, of which the first is replaced by `first`."""
-
-    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        n, products = factors.count, builder.insert_element(args[1], args[0], _INDEX(0))
-        # In each step, a lane takes over the product of the half block before it.
-        for step in (2**k for k in range(n.bit_length() - 1)):
-            lanes = [lane - lane % step - 1 if lane & step else n for lane in range(n)]
-            before = builder.shuffle_vector(
-                products, products.type([1.0] * n), ir.VectorType(_INDEX, n)(lanes)
-            )
-            products = builder.fmul(products, before)
-        return products
-
-    return factors(types.float64, factors), generate
-
-
-@intrinsic
-def clamp(_: Any, vector: Any, low: Any, high: Any) -> Any:
-    """Return min(max(vector, low), high) - low, for integers."""
-
-    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        values, lows, highs = (broadcast(builder, value, args[0]) for value in args)
-        return builder.sub(extreme(builder, "<", extreme(builder, ">", values, lows), highs), lows)
-
-    return vector(vector, vector.dtype, vector.dtype), generate
+    return vector(vector, vector.dtype), generate
 
 
 @intrinsic

@@ -1,8 +1,9 @@
 """The kernels in NumPy."""
 
 import numpy as np
+import pandas as pd
 
-from .._types import Floats, Ints
+from .._types import Bools, Floats, Ints
 from . import bounds
 from .formulas import (
     LARGEST_EXPONENT,
@@ -34,6 +35,30 @@ def max_by_cell(order: Ints, values: Floats, maxima: Floats) -> None:
     cells = order[:, ::-1]
     higher = tails > maxima.take(cells)
     np.maximum.at(maxima, cells[higher], tails[higher])
+
+
+def first_marked(order: Ints, limits: Ints, marked: Bools) -> Ints:
+    """Return the column in which each chain first holds a marked cell, or its limit if that is less."""
+    found = marked.take(order[:, : max(limits.max(), 1)])
+    return np.where(found.any(axis=1), np.minimum(found.argmax(axis=1), limits), limits)
+
+
+def add_ratios(
+    order: Ints, ends: Bools, limits: Ints, weights: Floats, llr: Floats, sums: Floats, largest: Floats
+) -> None:
+    """Add w LR of each window within the `limits` to its cells' `sums`, and note their `largest` LLR.
+
+    `largest` starts at -1. The sums hold only if it stays under LARGEST_EXPONENT.
+    """
+    part = np.s_[:, : max(limits.max(), 1)]
+    free = ends[part] & (np.arange(order[part].shape[1]) < limits[:, None])
+    add_by_cell(order[part], weights[part] * free * np.exp(np.minimum(llr[part], LARGEST_EXPONENT)), sums)
+    max_by_cell(order[part], np.where(free, llr[part], -1.0), largest)
+
+
+def first_occurrences(keys: Ints) -> Bools:
+    """Tell which of some random words come for the first time."""
+    return ~pd.Series(keys).duplicated().to_numpy()
 
 
 def deal(starts: Ints, total: int, table: Ints, counts: Ints) -> None:

@@ -13,7 +13,6 @@ from ..kernels import backend
 from ..kernels.formulas import LARGEST_EXPONENT
 from ..simulation.pvalues import rounding
 from ..study.evidence import Evidence, Found
-from ..windows.blocks import first_column
 from .ranking import Candidates, Limits, first_limits, ranked
 from .replicates import AverageRatio
 from .selection import Selection
@@ -57,12 +56,13 @@ class Average:
             return
         evidence, parts, limits = self.evidence, list(self._parts), first_limits(self.evidence, self.limits)
         while True:
-            local, has_evidence = self._combine(parts)
-            local[~has_evidence | np.isnan(local)] = -np.inf
+            local, largest = self._combine(parts)
+            local[(largest == 0) | np.isnan(local)] = -np.inf
             if (best := local.max()) == -np.inf:
                 return
             tied = local >= best - rounding(best)
-            near = [b for b, part in enumerate(parts) if tied[part.cells].any()]
+            least = (top := largest[tied].max()) - 2 * rounding(top)
+            near = [b for b, part in enumerate(parts) if (part.largest_llr[tied[part.cells]] >= least).any()]
             window = next(
                 ranked(
                     evidence, in_threads(partial(self._best_holding, tied, limits), near, evidence.workers)
@@ -84,42 +84,33 @@ class Average:
 
     def _without(self, taken: Bools, limits: Limits, b: int) -> tuple[Ints, _Part]:
         """Cut a block's chains short where they reach a taken cell."""
-        own = np.minimum(limits[b], self._reaching(taken, b, limits[b]))
+        own = backend().first_marked(self.evidence.windows.outline(b).order, limits[b], taken)
         return own, self._part(b, own)
 
-    def _reaching(self, cells: Bools, b: int, limits: Ints) -> Ints:
-        """Return the column in which each chain first holds one of `cells`, or else at least its limit."""
-        return first_column(cells.take(self.evidence.windows.outline(b).order[:, : max(limits.max(), 1)]))
-
     def _part(self, b: int, limits: Ints) -> _Part:
-        block, n_cells, part = (
-            self.evidence.blocks[b],
-            self.evidence.n_cells,
-            np.s_[:, : max(limits.max(), 1)],
-        )
-        order = np.ascontiguousarray(block.order[part])
-        free = block.ends[part] & (np.arange(order.shape[1]) < limits[:, None])
-        llr = np.where(free, self.evidence.llr[b][part], -1.0)
-        largest = np.full(n_cells, -1.0)
-        backend().max_by_cell(order, llr, largest)
+        block, weights, llr = self.evidence.blocks[b], self.weights[b], self.evidence.llr[b]
+        sums, largest = np.zeros(self.evidence.n_cells), np.full(self.evidence.n_cells, -1.0)
+        backend().add_ratios(block.order, block.ends, limits, weights, llr, sums, largest)
         cells = np.flatnonzero(largest >= 0)
-        return _Part(
-            cells, _log_sums(order, self.weights[b][part] * free, llr, cells, n_cells), largest[cells]
-        )
+        with np.errstate(divide="ignore"):
+            if largest.max() < LARGEST_EXPONENT:
+                return _Part(cells, np.log(sums[cells]), largest[cells])
+            # A cell far from a huge cluster needs its own scale, so stay in logs.
+            terms = np.log(weights * (np.arange(llr.shape[1]) < limits[:, None])) + llr
+        logs = np.full(len(sums), -np.inf)
+        np.logaddexp.at(logs, block.order[:, ::-1], np.logaddexp.accumulate(terms[:, ::-1], axis=1))
+        return _Part(cells, logs[cells], largest[cells])
 
-    def _combine(self, parts: list[_Part]) -> tuple[Floats, Bools]:
-        """Return each cell's statistic, and whether it lies in a window with an LLR above 0."""
-        log_sums, has_evidence = (
-            np.full(self.evidence.n_cells, -np.inf),
-            np.zeros(self.evidence.n_cells, bool),
-        )
+    def _combine(self, parts: list[_Part]) -> tuple[Floats, Floats]:
+        """Return each cell's statistic, and the largest LLR of a window that holds it."""
+        log_sums, largest = np.full(self.evidence.n_cells, -np.inf), np.zeros(self.evidence.n_cells)
         for part in parts:
             log_sums[part.cells] = np.logaddexp(log_sums[part.cells], part.log_sum)
-            has_evidence[part.cells] |= part.largest_llr > 0
-        return log_sums - np.log(np.where(self.denominators > 0, self.denominators, np.nan)), has_evidence
+            largest[part.cells] = np.maximum(largest[part.cells], part.largest_llr)
+        return log_sums - np.log(np.where(self.denominators > 0, self.denominators, np.nan)), largest
 
     def _best_holding(self, wanted: Bools, limits: Limits, b: int) -> Candidates:
-        firsts = self._reaching(wanted, b, limits[b])
+        firsts = backend().first_marked(self.evidence.windows.outline(b).order, limits[b], wanted)
         holding = np.flatnonzero(firsts < limits[b])
         span = np.arange(limits[b].max())
         inside = (span >= firsts[holding, None]) & (span < limits[b][holding, None])
@@ -127,20 +118,6 @@ class Average:
         best = llr.max(initial=0)
         rows, columns = np.divmod(np.flatnonzero((llr > 0) & (llr >= best - rounding(best))), len(span))
         return Candidates(b, holding[rows], columns, llr[rows, columns])
-
-
-def _log_sums(order: Ints, weights: Floats, llr: Floats, cells: Ints, n_cells: int) -> Floats:
-    """Return ln Σ w LR for each of `cells`, over one block's windows that hold it."""
-    with np.errstate(divide="ignore"):
-        if llr.max() < LARGEST_EXPONENT:
-            sums = np.zeros(n_cells)
-            backend().add_by_cell(order, weights * np.exp(llr), sums)
-            return np.log(sums[cells])
-        # A cell far from a huge cluster needs its own scale, so stay in logs.
-        logs = np.full(n_cells, -np.inf)
-        tails = np.logaddexp.accumulate((np.log(weights) + llr)[:, ::-1], axis=1)
-        np.logaddexp.at(logs, order[:, ::-1], tails)
-        return logs[cells]
 
 
 def walr(evidence: Evidence) -> Average:

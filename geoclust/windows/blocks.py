@@ -7,12 +7,12 @@ from functools import partial
 from typing import Any, TypeVar
 
 import numpy as np
-import pandas as pd
 
 from .._checks import InputError
 from .._messages import arg
 from .._threads import checkpoint, in_threads
 from .._types import Bools, Floats, Ints
+from ..kernels import backend
 
 BLOCK_SIZE = 2**16  # entries in a block: enough to hide Python's overhead, few enough to stay in cache
 _SLAB = 2**18  # entries that are compared at a time, to find repeated sets
@@ -109,7 +109,7 @@ class WindowSet:
                 so_far[b] = running[:, -1:].copy()
                 ends.append(_bits(marks[b][:, start // 8 : stop // 8], running.shape[1]))
                 sums.append(running[ends[-1]])
-            first = ~pd.Series(np.concatenate(sums)).duplicated().to_numpy()
+            first = backend().first_occurrences(np.concatenate(sums))
             for b, mask, part in zip(
                 active, ends, np.split(first, np.cumsum([len(s) for s in sums])), strict=False
             ):

@@ -32,6 +32,30 @@ def test_polynomial_log_and_exp():
     assert_allclose(logs, -x / 4, atol=5e-16, rtol=2e-15)
 
 
+@pytest.mark.parametrize("name", ["numba", "numpy"])
+@settings(max_examples=30, deadline=None)
+@given(st.integers(0, 2**32))
+def test_the_short_loops_against_plain_python(name, seed):
+    from geoclust.kernels import compiled
+
+    rng, loops = np.random.default_rng(seed), compiled if name == "numba" else plain
+    order = np.array([rng.permutation(9)[:6] for _ in range(4)], np.uint32)
+    limits, marked, ends = rng.integers(0, 7, 4), rng.random(9) < 0.2, rng.random((4, 6)) < 0.7
+    firsts = [next((j for j in range(n) if marked[row[j]]), n) for row, n in zip(order, limits, strict=True)]
+    assert loops.first_marked(order, limits, marked).tolist() == firsts
+
+    weights, llr = rng.random((2, 4, 6)) * ends
+    sums, largest = np.zeros(9), np.full(9, -1.0)
+    loops.add_ratios(order, ends, limits, weights, llr, sums, largest)
+    for cell in range(9):
+        holding = [(i, j) for i, j in np.argwhere(ends) if j < limits[i] and cell in order[i, : j + 1]]
+        assert sums[cell] == pytest.approx(sum(weights[at] * np.exp(llr[at]) for at in holding), rel=1e-13)
+        assert largest[cell] == max((llr[at] for at in holding), default=-1)
+
+    keys = (rng.integers(0, 5, rng.integers(40)) << 40).astype(np.uint64)  # all want the same slot
+    assert loops.first_occurrences(keys).tolist() == [key not in keys[:n] for n, key in enumerate(keys)]
+
+
 def test_surprise_is_the_chi_square_tail():
     llr = np.array([0, 1e-9, 0.3, 5, 100, 599, 601, 5000, 1e7])
     assert_allclose(

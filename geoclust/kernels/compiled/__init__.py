@@ -2,7 +2,18 @@
 
 from .averages import add_weighted_ratios
 from .chain import advance
-from .loops import add_by_cell, add_posterior, count_llr, deal, max_by_cell, running_sums, window_llr
+from .loops import (
+    add_by_cell,
+    add_posterior,
+    add_ratios,
+    count_llr,
+    deal,
+    first_marked,
+    first_occurrences,
+    max_by_cell,
+    running_sums,
+    window_llr,
+)
 from .maxima import raise_maxima
 from .sorting import sort_by_distance
 
@@ -11,10 +22,13 @@ NAME = "numba"
 __all__ = [
     "add_by_cell",
     "add_posterior",
+    "add_ratios",
     "add_weighted_ratios",
     "advance",
     "count_llr",
     "deal",
+    "first_marked",
+    "first_occurrences",
     "max_by_cell",
     "raise_maxima",
     "running_sums",

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ..._types import Floats, Ints
-from ..formulas import expected_cases, qualifies, random_word, rate_excesses
+from ..._types import Bools, Floats, Ints
+from ..formulas import LARGEST_EXPONENT, expected_cases, qualifies, random_word, rate_excesses
 from ..layout import Chains, Likelihood
 from .elementary import exp
 from .jit import kernel
@@ -39,6 +39,49 @@ def max_by_cell(order: Ints, values: Floats, maxima: Floats) -> None:
         for j in range(order.shape[1] - 1, -1, -1):
             tail = max(tail, values[i, j])
             maxima[order[i, j]] = max(maxima[order[i, j]], tail)
+
+
+@kernel
+def first_marked(order: Ints, limits: Ints, marked: Bools) -> Ints:
+    """Return the column in which each chain first holds a marked cell, or its limit if that is less."""
+    firsts = np.empty(len(order), np.intp)
+    for i in range(len(order)):
+        j = 0
+        while j < limits[i] and not marked[order[i, j]]:
+            j += 1
+        firsts[i] = j
+    return firsts
+
+
+@kernel
+def add_ratios(
+    order: Ints, ends: Bools, limits: Ints, weights: Floats, llr: Floats, sums: Floats, largest: Floats
+) -> None:
+    """Add w LR of each window within the `limits` to its cells' `sums`, and note their `largest` LLR."""
+    masses = np.empty(order.shape[1])
+    for i in range(len(order)):
+        for j in range(limits[i]):
+            masses[j] = weights[i, j] * exp(min(llr[i, j], LARGEST_EXPONENT))
+        tail, top = 0.0, -1.0
+        for j in range(limits[i] - 1, -1, -1):
+            tail, top = tail + masses[j], max(top, llr[i, j] if ends[i, j] else -1.0)
+            sums[order[i, j]] += tail
+            largest[order[i, j]] = max(largest[order[i, j]], top)
+
+
+@kernel
+def first_occurrences(keys: Ints) -> Bools:
+    """Tell which of some random words come for the first time."""
+    size = 2
+    while size < 3 * len(keys):
+        size *= 2
+    first, seen, mask = np.empty(len(keys), np.bool_), np.zeros(size, np.uint32), np.uint64(size - 1)
+    for n in range(len(keys)):  # `seen` holds positions, counted from 1
+        slot = keys[n] & mask
+        while seen[slot] > 0 and keys[seen[slot] - 1] != keys[n]:
+            slot = (slot + np.uint64(1)) & mask
+        first[n], seen[slot] = seen[slot] == 0, n + 1
+    return first
 
 
 @kernel

@@ -39,8 +39,8 @@ class Likelihood(NamedTuple):
         raise NotImplementedError
 
     def growth(self, totals: Floats) -> "Growth":
-        """Return the tables that speed up the averages, or empty ones."""
-        return Growth(np.empty(0), np.empty(0))
+        """Return what speeds up the averages: nothing, unless a model says otherwise."""
+        return Growth(np.empty(0), np.empty(0), is_deviance=False)
 
 
 class Growth(NamedTuple):
@@ -51,6 +51,7 @@ class Growth(NamedTuple):
 
     near: Floats  # H(O + k) / H(O) at STRIDE O + k, for each k under STRIDE
     far: Floats  # H(O + STRIDE) / H(O); both go at least 2 STRIDE past the counts that they serve
+    is_deviance: bool  # whether the LLR is Σ O ln(O / E) over the table in `bounds`; that needs neither array
 
 
 class Chains(NamedTuple):

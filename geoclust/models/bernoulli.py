@@ -10,7 +10,7 @@ from .._checks import InputError
 from .._messages import arg
 from .._types import Floats, Ints, Numeric
 from ..kernels.formulas import log_term
-from ..kernels.layout import LANES, Likelihood
+from ..kernels.layout import LANES, Growth, Likelihood
 from ..region.counts import Counts, at_risk, observed_cases
 from ..region.region import Region
 from ..simulation import nulls
@@ -38,6 +38,10 @@ class BernoulliLikelihood(Likelihood):
     def fewest(self, least_total: float, most_total: float) -> tuple[float, float]:
         """The cases can run out, and so can the controls."""
         return least_total, self.size - most_total
+
+    def growth(self, totals: Floats) -> Growth:
+        """There are no tables, as H would depend on the window's size."""
+        return super().growth(totals)._replace(is_deviance=True)
 
 
 @dataclass(frozen=True)

@@ -51,7 +51,7 @@ def _growth(total: int) -> Growth:
     runs = np.lib.stride_tricks.sliding_window_view(steps, STRIDE)
     near = aligned_zeros(runs.shape, np.float64)
     near[:, 0], near[:, 1:] = 1, runs[:, :-1].cumprod(axis=1)
-    return Growth(near.ravel(), near[:, -1] * runs[:, -1])
+    return Growth(near.ravel(), near[:, -1] * runs[:, -1], is_deviance=True)
 
 
 @dataclass(frozen=True)

@@ -88,6 +88,8 @@ def accumulate(_: Any, vector: Any, factor: Any, tails: Any, start: Any, sums: A
 @intrinsic
 def with_first(_: Any, vector: Any, value: Any) -> Any:
     """Return a vector with another number in its first lane."""
-    return vector(vector, vector.dtype), lambda context, builder, signature, args: builder.insert_element(
-        *args, ir.IntType(32)(0)
-    )
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return builder.insert_element(*args, ir.IntType(32)(0))
+
+    return vector(vector, vector.dtype), generate

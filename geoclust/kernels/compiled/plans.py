@@ -32,8 +32,8 @@ PLAN = np.dtype(
         ("weights", float, GROUP),  # of all sets together
         ("expected", float, GROUP),
         ("firsts", float, GROUP),  # the ratio of the least count
-        ("odds", float, GROUP),  # (1 - e) / e
         ("leads", float, GROUP),  # the same, or 1 if it does not qualify
+        ("odds", float, GROUP),  # (1 - e) / e
         ("terms", float, (N_TERMS, GROUP)),  # of the series
         ("lows", np.int32, GROUP),  # the least count in the table
         ("highs", np.int32, GROUP),
@@ -59,6 +59,7 @@ def complete(plan: Plan, scale: float, maps: Maps, model: Likelihood) -> None:
     use_widest_registers()
     total, unshifted = maps.totals[0], maps.alike and maps.shift[0] == 0
     n_counts = len(maps.growth.far) - PAGE if unshifted and scale == 1 else 0
+    has_series = has_avx_512() and unshifted and maps.growth.is_deviance
     for g in range(GROUP):
         plan.expected[g] = expected_cases(plan.sizes[g], plan.offsets[g], total, model)
     for g in range(GROUP if maps.alike else 0):  # of the counts on a side that is not sought, one will do
@@ -76,9 +77,7 @@ def complete(plan: Plan, scale: float, maps: Maps, model: Likelihood) -> None:
         utmost, both = max(float(high) - expected, expected - float(low)), share * (1 - share)
         # Neither a ratio may overflow (see `bounds`), nor its product with a power of the odds.
         safe = (utmost**2 < LARGEST_EXPONENT / 2 * both * model.variance(total)) & (both > 1e-11)
-        series = (
-            has_avx_512() & unshifted & safe & (expected >= enough) & (utmost < reach(share, total, model))
-        )
+        series = has_series & safe & (expected >= enough) & (utmost < reach(share, total, model))
         grown = safe & (high - low < LONGEST) & (high < n_counts) & (not series)
         paged = has_avx_512() & (high - low < LONGEST_PAGED)
         table = (PAGED if paged else GROWN) if model.high & (expected >= enough) else MENDED

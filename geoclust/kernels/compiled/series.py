@@ -33,8 +33,8 @@ def _shortened(taylor: list[float], low: float, high: float, n_terms: int) -> Fl
     return np.asarray(short.convert(kind=Polynomial).coef, float)
 
 
-# h(x) / x² - ½, for counts that rise, fall, or may do either
-_TAYLOR = [0.0] + [(-1) ** k / ((k + 1) * (k + 2)) for k in range(1, 16)]
+# h(x) / x², for counts that rise, fall, or may do either
+_TAYLOR = [(-1) ** k / ((k + 1) * (k + 2)) for k in range(16)]
 _RISING, _FALLING, _EITHER = (
     _shortened(_TAYLOR, low, low + _RANGE, N_TERMS) for low in (0, -_RANGE, -_RANGE / 2)
 )
@@ -63,11 +63,11 @@ def expand(terms: Floats, g: int, share: float, scale: float, total: float, mode
     # 1 / R: cases rise on the side that gains and controls on the other; the other two counts fall.
     gains, loses = (1 - gaining) * inverse, gaining * inverse
     rising, falling = (gains / cases, loses / controls), (loses / cases, gains / controls)
-    (a, b), (c, d), halves = rising, falling, 0.5 * inverse / model.variance(total)
+    (a, b), (c, d) = rising, falling
     for k in range(N_TERMS):
         up, down = (_EITHER[k], _EITHER[k]) if either else (_RISING[k], _FALLING[k])
-        terms[k, g] = (halves + up * (a + b) + down * (c + d)) * (scale / math.log(2))
-        a, b, c, d, halves = a * rising[0], b * rising[1], -c * falling[0], -d * falling[1], 0.0
+        terms[k, g] = (up * (a + b) + down * (c + d)) * (scale / math.log(2))
+        a, b, c, d = a * rising[0], b * rising[1], -c * falling[0], -d * falling[1]
 
 
 @helper
@@ -85,14 +85,13 @@ def logarithms(
 
 @intrinsic
 def _as_floats(_: Any, counts: Any, start: Any) -> Any:
+    """Convert PART counts. Left to itself, LLVM would choose a slower instruction."""
+
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         own = builder.load(address(context, builder, counts, args[0], args[1], PART), align=2)
-        convert = partial(
-            avx_512, context, builder, REGISTER, "sitofp.round.v8f64.v8i64"
-        )  # LLVM's choice is slower
-        return joined(
-            builder, [convert(builder.zext(piece, _WHOLES), _ROUND_DOWN) for piece in pieces(builder, own, 8)]
-        )
+        wholes = pieces(builder, builder.zext(own, ir.VectorType(_WHOLES.element, PART)), 8)
+        convert = partial(avx_512, context, builder, REGISTER, "sitofp.round.v8f64.v8i64")
+        return joined(builder, [convert(whole, _ROUND_DOWN) for whole in wholes])
 
     return Vector(types.float64, PART)(counts, types.intp), generate
 

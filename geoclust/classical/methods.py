@@ -70,7 +70,8 @@ METHODS = {
         _DIFFER,
     ),
     "Besag and Newell's test": Method(
-        "the number of areas whose nearest k cases arose among significantly few people",
+        "the number of centres (areas, or single cases) whose nearest k cases arose among significantly "
+        "few people",
         "Besag and Newell 1991",
         cite.BESAG_NEWELL,
         f"{_OVERLAP} The answer depends on k.",

@@ -87,6 +87,10 @@ def test_besag_newell_around_cases(null):
     )
     assert_allclose(result.cells["pvalue"], p)
     assert result.statistic == cases[p <= 0.2].sum() > len(result.circles) > 0
+    assert (cases == 0).any()
+    for column in ("n_cells", "radius"):
+        assert result.cells[column].isna().tolist() == (cases == 0).tolist()
+    assert f"one for each area, {len(result.circles)} in all" in " ".join(str(result.summary()).split())
 
 
 def test_stone_on_cases_and_controls_is_hypergeometric():

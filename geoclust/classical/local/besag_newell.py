@@ -69,7 +69,8 @@ def besag_newell(
     Returns
     -------
     LocalTestResult
-        A cell's ``pvalue``, ``p_adj``, ``n_cells`` and ``radius`` are those of the circle around it.
+        A cell's ``pvalue``, ``p_adj``, ``n_cells`` and ``radius`` are those of the circle around it. Around
+        cases, a cell without any has p-values of 1, and NaN for the other two.
 
     Examples
     --------
@@ -100,6 +101,7 @@ def besag_newell(
     circles = _Circles(nearest, first, local.expectation, local.model, k, own, alpha)
 
     p, n_cells, radius, observed, mean = circles.measure(local.observed[None], describe=True)[:, :, 0]
+    n_cells[local.observed < own] = radius[local.observed < own] = np.nan  # these have no circle
     tested = replace(circles, expectation=local.fitted)
     fitted_p = tested.measure(local.observed[None])[0, :, 0]
     radius_in_metres, found = radius * (region.space.metres or 1), np.flatnonzero(p <= alpha)
@@ -107,7 +109,7 @@ def besag_newell(
     for i in np.flatnonzero(radius[found] == 0):  # a circle of one cell is drawn as that cell
         shapes[i] = region.dissolve(found[i : i + 1])
     columns = {
-        "n_cells": n_cells.astype(np.int64),
+        "n_cells": np.nan_to_num(n_cells).astype(np.int64),
         "observed": observed,
         "expected": mean,
         "pvalue": p,

@@ -74,6 +74,10 @@ class Local:
             f"{_text.count(number, 'circle')} had an unadjusted p-value of at most "
             f"{data.settings['alpha']:g}{level}."
         )
+        if data.settings.get("around") == "cases":
+            note += (
+                f" That counts one for each case; the list has one for each area, {len(circles):,} in all."
+            )
         if len(numbers):
             note += (
                 f" Chance alone gives {_text.number(numbers.mean())} on average. Allowing for all the "

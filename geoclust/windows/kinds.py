@@ -25,7 +25,6 @@ class Ellipses:
     ----------
     penalty : float
         The LLR of an ellipse whose axes have the ratio s is multiplied by (4s / (s + 1)²) ** penalty.
-        It does nothing in `cluster_model`.
         `cluster_model` has no LLR, and ignores it.
     shapes : list of float
         The ratios of the axes. The defaults, here and for `angles`, are SaTScan's.

@@ -157,7 +157,7 @@ def add_weighted_ratios(
     """Add w exp(LLR - shift) of each window to the cells that it holds, for each set of `weights`.
 
     For each set, `sums` has a last row that gets every window, and may have one for each cell. An overflow
-    leaves infinity in the last. `growth` only speeds up the compiled kernel.
+    leaves infinity or NaN in the last. `growth` only speeds up the compiled kernel.
     """
     offsets = np.broadcast_to(chains.offset, chains.order.shape)
     step = max(1, _STEP // 16 // chains.order.shape[1])

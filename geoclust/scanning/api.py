@@ -98,7 +98,8 @@ def scan(
         ``"walrs"``.
     radius_prior : scipy distribution or cumulative distribution function, optional
         The prior on a circle's radius, in the unit of a bare `max_radius` (metres on longitude and latitude).
-        It is cut off at the largest circle, and is uniform by default.
+        It is cut off at the largest circle, and is uniform by default. It also bears on which circle
+        ``"walr"`` and ``"walrs"`` report.
     centers : column name or GeoSeries, optional
         Points to use in place of the polygons' centroids, such as population-weighted ones.
     boundary : polygon, GeoSeries or GeoDataFrame, optional

@@ -34,6 +34,7 @@ class Average:
     weights: Sequence[Floats]
     denominators: Floats  # 0 for a cell in no window of positive weight
     replicates: AverageRatio
+    tilts: Sequence[Floats] | None = None  # are added to the LLRs to choose a cluster's window
     limits: Limits | None = None  # windows beyond these have their LR set to 0
 
     def on(self, evidence: Evidence) -> "Average":
@@ -61,7 +62,8 @@ class Average:
             if (best := local.max()) == -np.inf:
                 return
             tied = local >= best - rounding(best)
-            least = (top := largest[tied].max()) - 2 * rounding(top)
+            top = largest[tied].max()
+            least = top - 2 * rounding(top) if self.tilts is None else 0
             near = [b for b, part in enumerate(parts) if (part.largest_llr[tied[part.cells]] >= least).any()]
             window = next(
                 ranked(
@@ -90,7 +92,8 @@ class Average:
     def _part(self, b: int, limits: Ints) -> _Part:
         block, weights, llr = self.evidence.blocks[b], self.weights[b], self.evidence.llr[b]
         sums, largest = np.zeros(self.evidence.n_cells), np.full(self.evidence.n_cells, -1.0)
-        backend().add_ratios(block.order, block.ends, limits, weights, llr, sums, largest)
+        ends = block.ends if self.tilts is None else weights > 0
+        backend().add_ratios(block.order, ends, limits, weights, llr, sums, largest)
         cells = np.flatnonzero(largest >= 0)
         with np.errstate(divide="ignore"):
             if largest.max() < LARGEST_EXPONENT:
@@ -114,22 +117,26 @@ class Average:
         holding = np.flatnonzero(firsts < limits[b])
         span = np.arange(limits[b].max())
         inside = (span >= firsts[holding, None]) & (span < limits[b][holding, None])
-        llr = np.where(inside, self.evidence.llr[b][holding, : len(span)], 0)
-        best = llr.max(initial=0)
-        rows, columns = np.divmod(np.flatnonzero((llr > 0) & (llr >= best - rounding(best))), len(span))
-        return Candidates(b, holding[rows], columns, llr[rows, columns])
+        part = np.s_[holding, : len(span)]
+        scores = self.evidence.llr[b][part]
+        inside &= scores > 0
+        if self.tilts is not None:
+            scores, inside = scores + self.tilts[b][part], inside & (self.weights[b][part] > 0)
+        best = scores.max(where=inside, initial=-np.inf)
+        rows, columns = np.nonzero(inside & (scores >= best - rounding(best)))
+        return Candidates(b, holding[rows], columns, scores[rows, columns])
 
 
 def walr(evidence: Evidence) -> Average:
     """Sum w LR: over all windows for the test, and over a cell's windows for that cell."""
     covered = evidence.sum_by_cell(evidence.weights.__getitem__) > 0
     replicates = AverageRatio(evidence.chains, evidence.study.likelihood, "prior", evidence.weights, None)
-    return Average(evidence, evidence.weights, covered.astype(float), replicates)
+    return Average(evidence, evidence.weights, covered.astype(float), replicates, evidence.windows.tilts)
 
 
 def walrs(evidence: Evidence) -> Average:
     """Take each cell's mean LR, weighted by the prior."""
-    return _mean(evidence, "prior", evidence.weights)
+    return replace(_mean(evidence, "prior", evidence.weights), tilts=evidence.windows.tilts)
 
 
 def lalrs(evidence: Evidence) -> Average:

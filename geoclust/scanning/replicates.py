@@ -49,7 +49,7 @@ class AverageRatio:
     def __call__(self, batch: Batch) -> Floats:
         """Return each replicate's largest mean, or its sum."""
         sums, shift = batch.sums[self.name], np.zeros(LANES)
-        if np.isinf(sums[-1]).any():  # an overflow: scale each replicate by its largest ratio
+        if not np.isfinite(sums[-1]).all():  # an overflow: scale each replicate by its largest ratio
             weighted = Recomputed(
                 lambda b: self.chains[b]._replace(ends=self.weights[b] > 0), len(self.chains)
             )

@@ -71,7 +71,7 @@ class WindowOptions:
             return FlexibleFamily(*common, int(windows.k), windows.alpha, cell_links(region, windows.weights))
         if self.grid is None:
             return (Circles if windows is None else EllipseFamily)(
-                *common, shapes, self._radius_cdf(region, radius)
+                *common, shapes, self._radius_cdf(region, radius), getattr(self.radius_prior, "sf", None)
             )
         self._require_uniform("a grid's points all weigh the same")
         positions, labels = read_points(region, self.grid, "grid")
@@ -86,9 +86,8 @@ class WindowOptions:
                 f"{arg('radius_prior')} must be a scipy distribution, such as "
                 f"scipy.stats.expon(scale=5000), or a cumulative distribution function; got {cdf!r}."
             )
-        if (
-            cdf is not None
-        ):  # a prior in the wrong unit would make every cluster one cell, or the largest circle
+        # A prior in the wrong unit would make every cluster one cell, or the largest circle.
+        if cdf is not None:
             step = np.median(region.distances(np.arange(region.n_cells - 1), np.arange(1, region.n_cells)))
             start, near, far = cdf(
                 np.array([0, step / 20, min(radius, np.linalg.norm(np.ptp(region.points, axis=0)))])

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -15,10 +15,11 @@ from .._threads import in_threads
 from .._types import Bools, Floats, Ints
 from ..kernels import backend, expect
 from ..region.ties import TIE
-from .blocks import BLOCK_SIZE, Block, WindowSet, total_weight
+from .blocks import BLOCK_SIZE, Block, Recomputed, WindowSet, total_weight
 from .family import Family
 from .nearest import Nearest, lengths_between, nearest_in
 
+_LEAST_CHANCE = 1e-250  # of a radius; below it, sums of w LR would underflow
 _SECONDS_LOST = 1e-7  # for each window, by building and scoring it in NumPy
 
 
@@ -42,6 +43,9 @@ class Circles(Family):
 
     shapes: tuple[Shape, ...] = (Shape(),)
     radius_cdf: Callable[[Floats], Floats] | None = None  # of the prior on the radius; uniform if None
+    radius_sf: Callable[[Floats], Floats] | None = (
+        None  # 1 less that, which keeps its digits in the upper tail
+    )
 
     noun = "circle"
 
@@ -104,6 +108,9 @@ class Circles(Family):
             centre_weights[np.concatenate([part.block.centres for part in grown])]
         )
         windows.weights = windows.per_block(partial(self._area_weights, windows.blocks, grown, each), workers)
+        if self.radius_cdf is not None:
+            beyond = [part.beyond for part in grown]
+            windows.tilts = Recomputed(partial(self._tilts, windows.blocks, beyond), len(grown))
         return windows
 
     def radii(self, block: Block, rows: Ints, columns: Ints) -> Floats:
@@ -171,25 +178,40 @@ class Circles(Family):
             spans = np.diff(radii, axis=1)
             spans *= ends
             return spans
-        spans = np.diff(self.radius_cdf(radii), axis=1) * ends
+        below = self.radius_cdf(radii)
+        spans = np.diff(below, axis=1) * ends
+        if self.radius_sf is not None:
+            spans = np.where(below[:, :-1] > 0.5, -np.diff(self.radius_sf(radii), axis=1) * ends, spans)
         if not (spans > -1e-12).all():
             raise InputError(
                 f"{arg('radius_prior')} must be a cumulative distribution function, which never falls."
             )
+        spans[spans < _LEAST_CHANCE] = 0
         # A centre whose circles are all too small for the prior gives its weight to the largest.
         empty = np.flatnonzero(~(spans > 0).any(axis=1))
         spans[empty, ends.shape[1] - 1 - ends[empty, ::-1].argmax(axis=1)] = 1
-        return np.maximum(spans, 0)
+        return spans
 
     def _area_weights(self, blocks: Sequence[Block], grown: list[_Grown], each: Floats, b: int) -> Floats:
         block, (_, beyond, spans) = blocks[b], grown[b]
         if spans is None:
-            radii = self.all_radii(block)
-            radii = np.pad(radii, [(0, 0), (0, 1)])
-            radii[np.arange(len(radii)), block.lengths] = beyond
-            spans = self._spans(radii, block.ends)
+            spans = self._spans(self._edges(block, beyond), block.ends)
         spans *= each[block.centres, None] / spans.sum(axis=1, keepdims=True)
         return spans
+
+    def _tilts(self, blocks: Sequence[Block], beyond: list[Floats], b: int) -> Floats:
+        block = blocks[b]
+        radii = self._edges(block, beyond[b])
+        own, even = (family._spans(radii, block.ends) for family in (self, replace(self, radius_cdf=None)))
+        with np.errstate(divide="ignore", invalid="ignore"):
+            own, even = (spans / spans.sum(axis=1, keepdims=True) for spans in (own, even))
+            return np.where(even > 0, np.log(own / even), 0.0)
+
+    def _edges(self, block: Block, beyond: Floats) -> Floats:
+        """Return each chain's radii, and then that of its first window that is too large."""
+        radii = np.pad(self.all_radii(block), [(0, 0), (0, 1)])
+        radii[np.arange(len(radii)), block.lengths] = beyond
+        return radii
 
 
 @dataclass(frozen=True)

@@ -14,7 +14,6 @@ import geoclust as gc
 from geoclust.kernels import backend
 from geoclust.kernels.formulas import STRIDE
 from geoclust.kernels.layout import LANES, Chains, aligned_zeros, pack
-from geoclust.models.baseline import BaselineLikelihood
 from geoclust.models.bernoulli import BernoulliLikelihood
 from geoclust.models.poisson import PoissonLikelihood
 
@@ -33,8 +32,6 @@ def exact_llr(kind, count, size, whole, total):
     """From the definitions, to 28 digits."""
     count, size, whole, total = map(Decimal, (count, size, whole, total))
     expected = total * size / whole
-    if kind is BaselineLikelihood:
-        return float((count - expected) ** 2 / 2 * (1 / size + 1 / (whole - size)))
     table = [(count, expected), (total - count, total - expected)]
     if kind is BernoulliLikelihood:
         table += [
@@ -44,7 +41,7 @@ def exact_llr(kind, count, size, whole, total):
     return float(sum(o * (o / e).ln() for o, e in table))
 
 
-@pytest.mark.parametrize("kind", [PoissonLikelihood, BernoulliLikelihood, BaselineLikelihood])
+@pytest.mark.parametrize("kind", [PoissonLikelihood, BernoulliLikelihood])
 @pytest.mark.parametrize(("high", "low"), [(True, False), (False, True), (True, True)])
 @pytest.mark.parametrize(("whole", "scale"), [(70_001.0, 1.0), (30_001.0, 0.75)])
 def test_each_ratio_is_as_exact_as_the_manual_says(monkeypatch, kind, high, low, whole, scale):
@@ -73,6 +70,23 @@ def test_each_ratio_is_as_exact_as_the_manual_says(monkeypatch, kind, high, low,
             llr = np.array([scale * exact_llr(kind, count, size, whole, total) for count in counts])
             llr *= np.where(counts > expected, high, low)
             assert_allclose(np.log(sums[0, 0]), llr, rtol=3e-12, atol=3e-12)
+
+
+@pytest.mark.parametrize("name", ["numba", "numpy"])
+def test_an_overflow_shows_however_small_its_weight(monkeypatch, name):
+    monkeypatch.setenv("GEOCLUST_BACKEND", name)
+    model, totals, zero = PoissonLikelihood(1.0, True, False, 2.0), np.full(LANES, 9_000.0), np.zeros((1, 1))
+    chains = Chains(np.zeros((1, 1), np.uint32), np.ones(1, np.intp), zero == 0, zero + 0.1, zero, zero, 1.0)
+    counts, sums = (
+        pack(np.repeat([[900, 8_000]], LANES // 2, axis=1), 9_000),
+        aligned_zeros((1, 1, LANES), np.float64),
+    )
+    weights = np.full((1, 1, 1), 1e-200)
+    backend().add_weighted_ratios(
+        chains, weights, counts, totals, model.growth(totals), np.zeros(LANES), model, sums
+    )
+    assert sums[0, 0, 0] == pytest.approx(1e-200, abs=0)
+    assert not np.isfinite(sums[0, 0, -1])
 
 
 def uneven_map(total):

@@ -5,7 +5,8 @@ import pytest
 from brute_force import BruteForce
 from maps_for_tests import assert_same, random_map
 from numpy.testing import assert_allclose
-from scipy import stats
+from scipy import special, stats
+from scipy.spatial.distance import cdist
 
 import geoclust as gc
 
@@ -52,3 +53,29 @@ def test_the_uniform_prior_is_the_default():
 def test_a_prior_in_the_wrong_unit_is_refused(scale):
     with pytest.raises(gc.InputError, match="Check its unit"):
         gc.scan(random_map(2), "cases", radius_prior=stats.expon(scale=scale), **OPTIONS)
+
+
+@pytest.mark.parametrize("method", ["walr", "walrs"])
+@pytest.mark.parametrize(
+    "law", [stats.uniform(0, 30_000), stats.norm(30_000, 10_000), stats.expon(scale=10_000)]
+)
+def test_the_clusters_are_circles_that_the_prior_allows(method, law):
+    """The largest LLR around Anson is that of a circle of 209 km, which adds nothing to these averages."""
+    counties = gc.datasets.north_carolina().set_index("county")
+    result = gc.scan(
+        counties, "cases", population="population", method=method, radius_prior=law, n_simulations=0
+    )
+    assert (law.sf(result.clusters["radius"]) > 1e-4).all()
+    assert result.cells.loc[result.members(1), "posterior"].min() > 0.5
+
+
+def test_a_huge_cluster_outweighs_the_far_tail():
+    gdf, rate = random_map(1), 25
+    gdf["cases"] = gdf["population"] * np.where(gdf.geometry.x < gdf.geometry.x.median(), 9, 1) // 10
+    brute = BruteForce(gdf, max_radius=4, max_population=1)
+    radius = (cdist(brute.xy[brute.centre], brute.xy) * brute.holds).max(axis=1)  # its own are rounded
+    following = np.where(np.diff(brute.centre, append=-1) == 0, np.roll(radius, -1), 4)
+    weights = np.exp(-rate * radius) - np.exp(-rate * following)
+    expected = special.logsumexp(brute.llr(brute.cases), b=weights / weights.sum())
+    result = gc.scan(gdf, "cases", prior="uniform", radius_prior=stats.expon(scale=1 / rate), **OPTIONS)
+    assert result.statistic == pytest.approx(expected, rel=1e-12)

@@ -62,9 +62,8 @@ def add_weighted_ratios(
                 if start < chains.lengths[first + c]:
                     _take_group(room, c, chains, first + c, start, weights, maps, model, sums)
         for row in range(n * n_sets):
-            for lane in range(LANES):
-                tail = room.tails[row * LANES + lane]  # no sum of ratios in range comes near 1e270
-                sums[row % n_sets, -1, lane] += np.inf if tail > 1e270 else tail
+            last = (row % n_sets + 1) * sums.shape[1] - 1
+            store(sums, last, add(load(sums, last), load(room.tails, row)))
 
 
 @helper

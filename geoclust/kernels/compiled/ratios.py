@@ -16,7 +16,6 @@ from .plans import LONGEST, MENDED, Maps, Plan
 from .tables import PAGE, arrange, entries, hold, turn_page
 from .vectors import excess, load, store, subtract, use_widest_registers
 
-_OVERFLOW = 1e300  # stands for a ratio that is too large: unlike infinity, a weight of 0 cancels it
 ROOM = LONGEST + LANES + PAGE  # for a table; at a power of two, all would compete for one part of the cache
 
 
@@ -128,4 +127,4 @@ def _evaluate(
         llr = model.llr(count, expected, size, totals[lane])
         x = (scale * llr if qualifies(count, expected, size, totals[lane], model) else 0.0) - shift[lane]
         ratio = exp(max(x, -700.0))
-        out[lane] = _OVERFLOW if x > LARGEST_EXPONENT else ratio
+        out[lane] = np.inf if x > LARGEST_EXPONENT else ratio

@@ -51,7 +51,8 @@ def prepare(
     methods = {name: METHODS[name](evidence) for name in names}
     widest = evidence.windows.widest if evidence.restricted is None else evidence.n_cells
     averaged = any(isinstance(method, averages.Average) for method in methods.values())
-    seconds = len(evidence.windows) * (2.5e-9 * len(methods) + 4e-8 * averaged) + 1e-7 * evidence.n_cells
+    # The averages count for two fifths of their time, as they take so much longer to compile.
+    seconds = len(evidence.windows) * (2.5e-9 * len(methods) + 1.6e-8 * averaged) + 1e-7 * evidence.n_cells
     return evidence, methods, Statistics([method.replicates for method in methods.values()], widest, seconds)
 
 

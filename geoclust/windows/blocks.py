@@ -63,9 +63,7 @@ class WindowSet:
     """
 
     weights: Sequence[Floats]  # the prior: 0 between windows, and 1 in all
-    tilts: Sequence[Floats] | None = (
-        None  # ln of the factor by which the user's prior on the radius changes that
-    )
+    tilts: Sequence[Floats] | None = None  # ln of the factor that a prior on the radius puts on that
 
     def __init__(self, blocks: list[Block], n_cells: int, streamed: bool = False) -> None:
         """Take the blocks, which are packed if they are streamed."""

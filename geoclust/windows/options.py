@@ -70,8 +70,9 @@ class WindowOptions:
         if isinstance(windows, Flexible):
             return FlexibleFamily(*common, int(windows.k), windows.alpha, cell_links(region, windows.weights))
         if self.grid is None:
+            survival = getattr(self.radius_prior, "sf", getattr(self.radius_prior, "ccdf", None))
             return (Circles if windows is None else EllipseFamily)(
-                *common, shapes, self._radius_cdf(region, radius), getattr(self.radius_prior, "sf", None)
+                *common, shapes, self._radius_cdf(region, radius), survival
             )
         self._require_uniform("a grid's points all weigh the same")
         positions, labels = read_points(region, self.grid, "grid")

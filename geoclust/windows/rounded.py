@@ -43,9 +43,7 @@ class Circles(Family):
 
     shapes: tuple[Shape, ...] = (Shape(),)
     radius_cdf: Callable[[Floats], Floats] | None = None  # of the prior on the radius; uniform if None
-    radius_sf: Callable[[Floats], Floats] | None = (
-        None  # 1 less that, which keeps its digits in the upper tail
-    )
+    radius_sf: Callable[[Floats], Floats] | None = None  # 1 less that: exact in the upper tail
 
     noun = "circle"
 

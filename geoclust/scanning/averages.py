@@ -136,7 +136,7 @@ def walr(evidence: Evidence) -> Average:
 
 def walrs(evidence: Evidence) -> Average:
     """Take each cell's mean LR, weighted by the prior."""
-    return replace(_mean(evidence, "prior", evidence.weights), tilts=evidence.windows.tilts)
+    return _mean(evidence, "prior", evidence.weights, evidence.windows.tilts)
 
 
 def lalrs(evidence: Evidence) -> Average:
@@ -144,7 +144,9 @@ def lalrs(evidence: Evidence) -> Average:
     return _mean(evidence, "distinct", evidence.windows.distinct(evidence.workers))
 
 
-def _mean(evidence: Evidence, name: str, weights: Sequence[Floats]) -> Average:
+def _mean(
+    evidence: Evidence, name: str, weights: Sequence[Floats], tilts: Sequence[Floats] | None = None
+) -> Average:
     denominators = evidence.sum_by_cell(weights.__getitem__)
     replicates = AverageRatio(evidence.chains, evidence.study.likelihood, name, weights, denominators)
-    return Average(evidence, weights, denominators, replicates)
+    return Average(evidence, weights, denominators, replicates, tilts)

@@ -101,7 +101,6 @@ def besag_newell(
     circles = _Circles(nearest, first, local.expectation, local.model, k, own, alpha)
 
     p, n_cells, radius, observed, mean = circles.measure(local.observed[None], describe=True)[:, :, 0]
-    n_cells[local.observed < own] = radius[local.observed < own] = np.nan  # these have no circle
     tested = replace(circles, expectation=local.fitted)
     fitted_p = tested.measure(local.observed[None])[0, :, 0]
     radius_in_metres, found = radius * (region.space.metres or 1), np.flatnonzero(p <= alpha)
@@ -109,7 +108,7 @@ def besag_newell(
     for i in np.flatnonzero(radius[found] == 0):  # a circle of one cell is drawn as that cell
         shapes[i] = region.dissolve(found[i : i + 1])
     columns = {
-        "n_cells": np.nan_to_num(n_cells).astype(np.int64),
+        "n_cells": n_cells.astype(np.int64),
         "observed": observed,
         "expected": mean,
         "pvalue": p,
@@ -118,14 +117,17 @@ def besag_newell(
     }
     table = {name: values[found] for name, values in columns.items()} | {"center": region.names(found).array}
     significant = gpd.GeoDataFrame(table, geometry=gpd.GeoSeries(shapes, crs=region.crs))
+    has_circle = local.observed >= own
+    remark = f" That counts one for each case; the list has one for each area, {len(found):,} in all."
     return local.result(
         "Besag and Newell's test",
         tested,
         p,
         fitted_p,
         significant,
-        n_cells=n_cells,
-        radius=radius_in_metres,
+        remark if own else "",
+        n_cells=np.where(has_circle, n_cells, np.nan),
+        radius=np.where(has_circle, radius_in_metres, np.nan),
     )
 
 

@@ -49,12 +49,14 @@ class Local:
         p: Floats,
         fitted_p: Floats,
         circles: gpd.GeoDataFrame,
+        remark: str = "",
         **columns: Floats,
     ) -> LocalTestResult:
         """Simulate, and adjust the p-values of the cells and of the significant `circles`.
 
         The statistic gives a map's number of significant circles, and its smallest p-value, both against the
         `fitted` counts. So do `fitted_p`, and the circles' column ``p_adj``, which are adjusted here.
+        A `remark` follows the number in the summary.
         """
         data, (number, _) = self.data, statistic(self.observed[None])[0]
         null = nulls.for_counts(data.null, self.observed, self.fitted.values)
@@ -72,12 +74,8 @@ class Local:
         level = ", allowing for the map's overall rate" if self.expectation.external else ""
         note = (
             f"{_text.count(number, 'circle')} had an unadjusted p-value of at most "
-            f"{data.settings['alpha']:g}{level}."
+            f"{data.settings['alpha']:g}{level}.{remark}"
         )
-        if data.settings.get("around") == "cases":
-            note += (
-                f" That counts one for each case; the list has one for each area, {len(circles):,} in all."
-            )
         if len(numbers):
             note += (
                 f" Chance alone gives {_text.number(numbers.mean())} on average. Allowing for all the "

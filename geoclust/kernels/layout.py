@@ -40,7 +40,7 @@ class Likelihood(NamedTuple):
 
     def growth(self, totals: Floats) -> "Growth":
         """Return what speeds up the averages: nothing, unless a model says otherwise."""
-        return Growth(np.empty(0), np.empty(0), is_deviance=False)
+        return Growth()
 
 
 class Growth(NamedTuple):
@@ -49,9 +49,12 @@ class Growth(NamedTuple):
     Only c and the share e may depend on the window. The tables may stop short of the largest counts.
     """
 
-    near: Floats  # H(O + k) / H(O) at STRIDE O + k, for each k under STRIDE
-    far: Floats  # H(O + STRIDE) / H(O); both go at least 2 STRIDE past the counts that they serve
-    is_deviance: bool  # whether the LLR is Σ O ln(O / E) over the table in `bounds`; that needs neither array
+    near: Floats = np.empty(0)  # H(O + k) / H(O) at STRIDE O + k, for each k under STRIDE
+    far: Floats = np.empty(
+        0
+    )  # H(O + STRIDE) / H(O); both go at least 2 STRIDE past the counts that they serve
+    is_deviance: bool = False  # whether the LLR is Σ O ln(O / E), as in `bounds`; that needs no array
+    firsts: Floats = np.empty((0, 0))  # where the compiled kernel starts each window's table
 
 
 class Chains(NamedTuple):

@@ -144,6 +144,11 @@ def raise_maxima(
         np.maximum.at(best, lane[higher], values[higher])
 
 
+def growth_of(chains: Chains, totals: Floats, model: Likelihood) -> Growth:
+    """Return what speeds up `add_weighted_ratios` in any batch with these totals. NumPy needs nothing."""
+    return Growth()
+
+
 def add_weighted_ratios(
     chains: Chains,
     weights: Floats,
@@ -157,7 +162,7 @@ def add_weighted_ratios(
     """Add w exp(LLR - shift) of each window to the cells that it holds, for each set of `weights`.
 
     For each set, `sums` has a last row that gets every window, and may have one for each cell. An overflow
-    leaves infinity or NaN in the last. `growth` only speeds up the compiled kernel.
+    leaves infinity or NaN in the last.
     """
     offsets = np.broadcast_to(chains.offset, chains.order.shape)
     step = max(1, _STEP // 16 // chains.order.shape[1])

@@ -1,14 +1,14 @@
 """The scan statistics of a batch of replicates. These objects travel to workers."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from .._threads import checkpoint
 from .._types import Floats, Ints
 from ..kernels import backend
-from ..kernels.layout import LANES, Batch, Chains, Likelihood, Score, aligned_zeros
+from ..kernels.layout import LANES, Batch, Chains, Growth, Likelihood, Score, aligned_zeros
 from ..windows.blocks import Recomputed
 
 
@@ -45,6 +45,16 @@ class AverageRatio:
     name: str  # of the weights
     weights: Sequence[Floats]
     denominators: Floats | None
+    _growths: dict[int, tuple[object, Growth]] = field(default_factory=dict, repr=False, compare=False)
+
+    def growth(self, b: int, chains: Chains, totals: Floats, key: object) -> Growth:
+        """Return what speeds up block `b`. Unless it is streamed, that is kept while `key` stays the same."""
+        known, growth = self._growths.get(b, (None, Growth()))
+        if known != key:
+            growth = backend().growth_of(chains, totals, self.model)
+            if not isinstance(self.chains, Recomputed):
+                self._growths[b] = key, growth
+        return growth
 
     def __call__(self, batch: Batch) -> Floats:
         """Return each replicate's largest mean, or its sum."""
@@ -96,10 +106,11 @@ def _add_up(averages: list[AverageRatio], batch: Batch, shift: Floats) -> Floats
     by_cell = any(average.denominators is not None for average in averages)
     sums = aligned_zeros((len(averages), len(batch.counts) * by_cell + 1, LANES), np.float64)
     model, add = averages[0].model, backend().add_weighted_ratios
-    growth = model.growth(batch.totals)
+    key = backend().NAME, batch.totals.min(), batch.totals.max()
     for b, chains in enumerate(averages[0].chains):
         checkpoint()
         given = [average.weights[b] for average in averages]
         weights = np.stack(given) if len(given) > 1 else np.ascontiguousarray(given[0])[None]
+        growth = averages[0].growth(b, chains, batch.totals, key)
         add(chains, weights, batch.counts, batch.totals, growth, shift, model, sums)
     return sums

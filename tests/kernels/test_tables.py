@@ -62,7 +62,7 @@ def test_each_ratio_is_as_exact_as_the_manual_says(monkeypatch, kind, high, low,
                 np.ones((1, 1, 1)),
                 pack(counts[None], total),
                 totals,
-                model.growth(totals),
+                backend().growth_of(chains, totals, model),
                 np.zeros(LANES),
                 model,
                 sums,
@@ -83,7 +83,14 @@ def test_an_overflow_shows_however_small_its_weight(monkeypatch, name):
     )
     weights = np.full((1, 1, 1), 1e-200)
     backend().add_weighted_ratios(
-        chains, weights, counts, totals, model.growth(totals), np.zeros(LANES), model, sums
+        chains,
+        weights,
+        counts,
+        totals,
+        backend().growth_of(chains, totals, model),
+        np.zeros(LANES),
+        model,
+        sums,
     )
     assert sums[0, 0, 0] == pytest.approx(1e-200, abs=0)
     assert not np.isfinite(sums[0, 0, -1])

@@ -15,6 +15,7 @@ from .loops import (
     window_llr,
 )
 from .maxima import raise_maxima
+from .pages import growth_of
 from .sorting import sort_by_distance
 
 NAME = "numba"
@@ -29,6 +30,7 @@ __all__ = [
     "deal",
     "first_marked",
     "first_occurrences",
+    "growth_of",
     "max_by_cell",
     "raise_maxima",
     "running_sums",

@@ -1,8 +1,8 @@
 """Weighted sums of likelihood ratios in each replicate. These need the score of every window.
 
 Where all replicates have the same total, a window's ratio depends only on its count, and the counts lie in a
-narrow range. So `ratios` makes a table of that range, in which each replicate looks its own up, or `series`
-stands in for a long one. `plans` chooses.
+narrow range. So a table of that range will do, in which each replicate looks its own up. There are three ways,
+each slower and more general than the last: `series`, `pages` and `ratios`. Each goes on while it can.
 
 A cell's sum gets a chain's *tail*: the windows from that cell's on. So the chains are walked backwards.
 """
@@ -11,13 +11,15 @@ import numpy as np
 
 from ..._types import Floats, Ints
 from ..layout import LANES, Chains, Growth, Likelihood
-from .groups import N_TABLES, Group, Room, add_group
+from .groups import GROUP, Group, Maps
 from .jit import helper, kernel
-from .plans import GROUP, PLAN, Maps, complete
-from .processor import prefetch
-from .ratios import ROOM
+from .pages import add_by_pages
+from .plans import Plan, any_rate_counts, new_plans
+from .processor import has_avx_512, prefetch
+from .ratios import N_TABLES, ROOM, Room, add_by_tables
 from .rows import spread
-from .vectors import ABREAST, add, aligned, least, load, most, store, subtract, use_widest_registers
+from .series import add_by_series
+from .vectors import ABREAST, add, aligned, load, store, use_widest_registers
 
 
 @kernel
@@ -34,13 +36,10 @@ def add_weighted_ratios(
     """Add w exp(LLR - shift) of each window to the `sums` of the cells that it holds."""
     use_widest_registers()
     whole, size, n_sets = counts.dtype, counts.itemsize, len(sums)
+    counted, tails = aligned(ABREAST, whole, size), aligned(ABREAST * n_sets, np.float64, 8)
+    plans = new_plans()
     room = Room(
-        np.zeros(1, PLAN),
-        aligned(ABREAST, whole, size),
-        aligned(ABREAST * n_sets, np.float64, 8),
-        aligned(GROUP, whole, size),
-        aligned(N_TABLES * ROOM // LANES, np.float64, 8),
-        aligned(1, whole, size),
+        aligned(GROUP, whole, size), aligned(N_TABLES * ROOM // LANES, np.float64, 8), aligned(1, whole, size)
     )
     alike = True
     for lane in range(LANES):
@@ -53,54 +52,52 @@ def add_weighted_ratios(
             running = spread(counts, 0)
             for j in range(chains.lengths[first + c]):
                 running = add(running, load(counts, chains.order[first + c, j]))
-            store(room.running, c, running)
+            store(counted, c, running)
             longest = max(longest, chains.lengths[first + c])
-        for place in range(len(room.tails)):
-            room.tails[place] = 0.0
+        for place in range(len(tails)):
+            tails[place] = 0.0
         for start in range((longest - 1) // GROUP * GROUP, -1, -GROUP):
             for c in range(n):
                 if start < chains.lengths[first + c]:
-                    _take_group(room, c, chains, first + c, start, weights, maps, model, sums)
+                    _add_group(
+                        plans[0], room, chains, weights, first + c, start, counted, tails, sums, maps, model
+                    )
         for row in range(n * n_sets):
             last = (row % n_sets + 1) * sums.shape[1] - 1
-            store(sums, last, add(load(sums, last), load(room.tails, row)))
+            store(sums, last, add(load(sums, last), load(tails, row)))
 
 
 @helper
-def _take_group(
+def _add_group(
+    plan: Plan,
     room: Room,
-    c: int,
     chains: Chains,
+    weights: Floats,
     i: int,
     start: int,
-    weights: Floats,
+    counted: Ints,
+    tails: Floats,
+    sums: Floats,
     maps: Maps,
     model: Likelihood,
-    sums: Floats,
 ) -> None:
-    """Count, plan and add the windows of chain `i` from column `start` on. It has row `c` of the room."""
+    """Add the windows of chain `i` from column `start` on, last first."""
     use_widest_registers()
-    plan, running, width = room.plans[0], load(room.running, c), min(GROUP, chains.lengths[i] - start)
-    order, sizes, offsets = chains.order[i], chains.size[i], chains.offset[i % len(chains.offset)]
-    for n in range(width):
-        back = np.uintp(width - 1 - n)
-        store(room.counts, back, running)
-        plan.highs[back] = most(running)
-        if model.low:
-            plan.lows[back] = least(running)
-        running = subtract(running, load(maps.counts, order[np.uintp(start) + back]))
-    store(room.running, c, running)
-
+    c, sizes, left = i % ABREAST, chains.size[i], min(GROUP, chains.lengths[i] - start)
+    own = counted[c * LANES :], tails[c * len(sums) * LANES :]
+    group = Group(chains.order[i], weights, np.uintp(i), start, *own, sums)
     for column in range(max(start - GROUP, 0), start, 8):  # for the chain's next group
         prefetch(sizes, column)
         prefetch(weights[0, i], column)
-    for g in range(width):
-        j = np.uintp(start + g)
-        plan.sizes[g], plan.offsets[g], plan.weights[g] = sizes[j], offsets[j], weights[0, i, j]
-    for k in range(1, len(weights)):
-        for g in range(width):
-            plan.weights[g] += weights[k, i, np.uintp(start + g)]
-    complete(plan, chains.scale, maps, model)
+    for g in range(left):
+        plan.sizes[g] = sizes[np.uintp(start + g)]
 
-    group = Group(order, weights, np.uintp(i), start, room.tails[c * len(sums) * LANES :], sums)
-    add_group(room, group, width, chains.scale, maps, model)
+    if has_avx_512() and maps.alike and maps.shift[0] == 0 and any_rate_counts(model):
+        left = add_by_series(plan, group, left, chains.scale, maps, model)
+        if left > 0:
+            left = add_by_pages(plan, group, left, maps, model)
+    if left > 0:
+        offsets = chains.offset[i % len(chains.offset)]
+        for g in range(left):
+            plan.offsets[g] = offsets[np.uintp(start + g)]
+        add_by_tables(plan, room, group, left, chains.scale, maps, model)

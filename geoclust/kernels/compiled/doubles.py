@@ -8,7 +8,7 @@ from numba.core import cgutils
 from numba.extending import intrinsic
 
 from ..formulas import STRIDE
-from .vectors import Vector, address, broadcast, joined, pieces, repeat
+from .vectors import Vector, address, broadcast, joined, repeat
 
 REGISTER = ir.VectorType(ir.DoubleType(), 8)  # the widest that there is
 
@@ -46,43 +46,18 @@ def multiply_add(_: Any, vector: Any, factor: Any, term: Any) -> Any:
 
 
 @intrinsic
-def powers(_: Any, first: Any, base: Any) -> Any:
-    """Return first * baseᵏ for each k under STRIDE, and a vector of the next power of `base`."""
+def powers(_: Any, first: Any, squares: Any) -> Any:
+    """Return first * baseᵏ for each k under STRIDE, given the base and its repeated squares."""
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        n = STRIDE // 2
-        products, power = (repeat(builder, value, n) for value in args)
-        for bit in (2**k for k in range(n.bit_length() - 1)):  # of k
-            lanes = ir.VectorType(ir.IntType(32), n)([k + n if k & bit else k for k in range(n)])
-            products = builder.shuffle_vector(products, builder.fmul(products, power), lanes)
-            power = builder.fmul(power, power)
-        both = [products, builder.fmul(products, power)], [builder.fmul(power, power)] * 2
-        return context.make_tuple(
-            builder, signature.return_type, [joined(builder, halves) for halves in both]
-        )
+        n, products = STRIDE // 2, repeat(builder, args[0], STRIDE // 2)
+        *lower, top = (repeat(builder, square, n) for square in cgutils.unpack_tuple(builder, args[1]))
+        for bit, square in enumerate(lower):
+            lanes = ir.VectorType(ir.IntType(32), n)([k + n if k >> bit & 1 else k for k in range(n)])
+            products = builder.shuffle_vector(products, builder.fmul(products, square), lanes)
+        return joined(builder, [products, builder.fmul(products, top)])
 
-    return types.UniTuple(Vector(types.float64, STRIDE), 2)(types.float64, types.float64), generate
-
-
-@intrinsic
-def accumulate(_: Any, vector: Any, factor: Any, tails: Any, start: Any, sums: Any, place: Any) -> Any:
-    """Add vector * factor to `tails` from `start` on, and then those to any `sums` from `place` on.
-
-    One register is finished before the next, so that the waits for memory are spread among other work.
-    """
-
-    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        factors = pieces(builder, broadcast(builder, args[1], args[0]), 8)
-        for n, piece in enumerate(pieces(builder, args[0], 8)):
-            own = builder.gep(address(context, builder, tails, args[2], args[3], 8), [args[3].type(n)])
-            tail = fused(builder, piece, factors[n], builder.load(own, align=8))
-            builder.store(tail, own, align=8)
-            if sums != types.none:
-                own = builder.gep(address(context, builder, sums, args[4], args[5], 8), [args[5].type(n)])
-                builder.store(builder.fadd(tail, builder.load(own, align=8)), own, align=8)
-        return context.get_dummy_value()
-
-    return types.none(vector, factor, tails, types.intp, sums, types.intp), generate
+    return Vector(types.float64, STRIDE)(types.float64, squares), generate
 
 
 @intrinsic

@@ -1,156 +1,145 @@
-"""Add the ratios of a group of windows to their chain's tails, and those to the cells' sums.
+"""A group of neighbouring windows in a chain: where their counts come from, and where their ratios go."""
 
-Each way of getting the ratios has a loop of its own, which is short enough to keep its numbers in registers.
-"""
-
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from numba import types
+from numba.core import cgutils
+from numba.extending import intrinsic
 
 from ..._types import Floats, Ints, Numeric
-from ..formulas import STRIDE
-from ..layout import LANES, Growth, Likelihood
-from .doubles import accumulate
+from ..layout import LANES, Growth
+from .doubles import fused
 from .jit import helper
-from .plans import GROUP, GROWN, LOGARITHMS, PAGED, SERIES, Maps, Plan
-from .processor import has_avx_512, prefetch
-from .ratios import ROOM, by_pages, grow, take_logarithms
-from .series import PART, logarithms, power_of_two
-from .tables import look_up
-from .vectors import add, load, store
+from .processor import opaque, prefetch
+from .tables import from_one_page
+from .vectors import Vector, add, address, load, pieces, store, subtract
 
-N_TABLES = 8  # that are made together, so that the processor need not wait for any one
+GROUP = 32
 
 
-class Room(NamedTuple):
-    """Where some chains are worked on."""
+class Maps(NamedTuple):
+    """The replicates."""
 
-    plans: Plan  # an array of one
-    running: Ints  # for each chain, a row with the counts of its next window
-    tails: Floats  # and a row for each set of weights
-    counts: Ints  # a row for each window of a group
-    tables: Floats
-    spare: Ints  # a row
+    counts: Ints
+    totals: Floats
+    shift: Floats
+    alike: bool  # whether a count has the same ratio in all of them
+    growth: Growth
 
 
 class Group(NamedTuple):
-    """Some windows of a chain, and where their ratios go."""
+    """Up to GROUP windows. A window's number `g` counts from the first of them."""
 
     order: Ints  # of the whole chain
     weights: Floats  # of all chains
     row: np.uintp  # of the chain among them
     start: int  # the column of the first window
-    tails: Floats
+    running: Ints  # a row, with the counts of the last window that has not been added
+    tails: Floats  # a row for each set of weights
     sums: Floats
 
 
 @helper
-def add_group(room: Room, group: Group, stop: int, scale: float, maps: Maps, model: Likelihood) -> None:
-    """Add the first `stop` windows, last first. Each loop takes some, and returns how many are left."""
-    plan = room.plans[0]
-    while stop > 0:
-        if has_avx_512() and plan.ways[stop - 1] == SERIES:
-            stop = _add_by_series(plan, room.counts, group, stop, maps, model)
-        elif has_avx_512() and plan.ways[stop - 1] == PAGED:
-            stop = _add_by_pages(plan, room.counts, group, stop, maps.growth)
-        else:
-            stop = _add_by_tables(room, group, stop, scale, maps, model)
+def last_cell(group: Group, g: np.uintp) -> int:
+    """Return the cell that a window holds, and the one before it does not."""
+    return int(group.order[np.uintp(group.start) + g])
 
 
 @helper
-def _add_by_series(plan: Plan, counts: Ints, group: Group, stop: int, maps: Maps, model: Likelihood) -> int:
-    while stop > 0 and plan.ways[np.uintp(stop - 1)] == SERIES:
-        stop -= 1
-        g, j = np.uintp(stop), group.start + stop
-        if plan.weights[g] == 0:
-            _pass_on(group, g)
-            continue
-        # On maps with such windows, the rows of counts and sums seldom fit the cache.
-        for lane in range(0, LANES, 32):
-            prefetch(maps.counts, group.order[np.uintp(max(j - GROUP, 0))] * LANES + lane)
-        following = group.order[np.uintp(max(j - 1, 0))] * LANES if group.sums.shape[1] > 1 else 0
-        for lane in range(0, LANES, PART):
-            exponents = logarithms(counts, stop * LANES + lane, plan.expected[g], plan.terms, g, model)
-            for line in range(0, PART, 8):
-                prefetch(group.sums, following + lane + line)
-            for k in range(1, len(group.sums)):
-                _add_powers(exponents, group, k, g, lane)
-            _add_powers(exponents, group, 0, g, lane)
-    return stop
+def cell_before(group: Group, g: np.uintp, steps: int) -> int:
+    """Return the last cell of an earlier window, or of the chain's first."""
+    return int(group.order[np.uintp(max(group.start + np.intp(g) - steps, 0))])
 
 
 @helper
-def _add_by_pages(plan: Plan, counts: Ints, group: Group, stop: int, growth: Growth) -> int:
-    while stop > 0 and plan.ways[np.uintp(stop - 1)] == PAGED:
-        stop -= 1
-        g = np.uintp(stop)
-        if plan.weights[g] == 0:
-            _pass_on(group, g)
-            continue
-        soon = STRIDE * plan.lows[np.uintp(max(stop - 2, 0))]
-        prefetch(growth.near, soon)
-        prefetch(growth.near, soon + 8)
-        _add_ratios(by_pages(load(counts, g), plan, g, growth), group, g)
-    return stop
+def expect_counts(group: Group, g: np.uintp, maps: Maps) -> None:
+    """Start to fetch the counts that `step_back` will soon need."""
+    start = cell_before(group, g, 3) * LANES
+    for lane in range(0, LANES, 32):
+        prefetch(maps.counts, start + lane)
 
 
 @helper
-def _add_by_tables(room: Room, group: Group, stop: int, scale: float, maps: Maps, model: Likelihood) -> int:
-    plan, start = room.plans[0], stop
-    while start > max(stop - N_TABLES, 0) and plan.ways[np.uintp(start - 1)] >= GROWN:
-        start -= 1
-        g, table, places = (
-            np.uintp(start),
-            room.tables[start % N_TABLES * ROOM :],
-            room.counts[start * LANES :],
-        )
-        if plan.weights[g] > 0 and plan.ways[g] == LOGARITHMS:
-            take_logarithms(table, places, room.spare, plan, g, scale, maps, model)
-        elif plan.weights[g] > 0:
-            grow(table, places, plan, g, maps, model)
-    for n in range(stop - 1, start - 1, -1):
-        g, table, places = np.uintp(n), room.tables[n % N_TABLES * ROOM :], room.counts[n * LANES :]
-        if plan.weights[g] == 0:
-            _pass_on(group, g)
-        else:
-            _add_ratios(look_up(table, plan.highs[g] - plan.lows[g], places), group, g)
-    return start
+def step_back(counts: Numeric, group: Group, g: np.uintp, maps: Maps) -> Numeric:
+    """Take the counts of a window, and return those of the one before."""
+    return subtract(counts, load(maps.counts, last_cell(group, g)))
 
 
 @helper
-def _add_ratios(ratios: Numeric, group: Group, g: np.uintp) -> None:
+def weight(group: Group, k: int, g: np.uintp) -> float:
+    """Return a window's weight in set `k`."""
+    return float(group.weights[np.uintp(k), group.row, np.uintp(group.start) + g])
+
+
+@helper
+def has_weight(group: Group, g: np.uintp) -> bool:
+    """Tell whether a column counts in any set."""
+    k = 0
+    while weight(group, k, g) == 0:
+        k += 1
+        if k == len(group.sums):
+            return False
+    return True
+
+
+@helper
+def add_ratios(ratios: Numeric, group: Group, g: np.uintp) -> None:
+    """Add a window's LANES ratios, under each set of weights."""
     for k in range(1, len(group.sums)):
-        _add_products(ratios, _weight(group, k, g), group, k, g, 0)
+        add_products(ratios, weight(group, k, g), group, k, g, 0)
     # The usual single set goes last, as it may then overwrite the ratios in their registers.
-    _add_products(ratios, _weight(group, 0, g), group, 0, g, 0)
+    add_products(ratios, weight(group, 0, g), group, 0, g, 0)
 
 
 @helper
-def _add_powers(exponents: Numeric, group: Group, k: int, g: np.uintp, lane: int) -> None:
-    left, right = power_of_two(exponents, _weight(group, k, g))
-    _add_products(left, right, group, k, g, lane)
-
-
-@helper
-def _weight(group: Group, k: int, g: np.uintp) -> float:
-    return group.weights[np.uintp(k), group.row, np.uintp(group.start) + g]
-
-
-@helper
-def _add_products(left: Numeric, right: Numeric, group: Group, k: int, g: np.uintp, lane: int) -> None:
-    """Add to the tails of set `k` from `lane` on, and those to the sums of the last cell of window `g`."""
+def add_products(left: Numeric, right: Numeric, group: Group, k: int, g: np.uintp, lane: int) -> None:
+    """Add to the tails of set `k` from `lane` on, and those to the sums of the window's last cell."""
     n_rows = group.sums.shape[1]
     if n_rows > 1:
-        row = k * n_rows + group.order[np.uintp(group.start) + g]
-        accumulate(left, right, group.tails, k * LANES + lane, group.sums, row * LANES + lane)
+        row = k * n_rows + last_cell(group, g)
+        _accumulate(left, right, group.tails, k * LANES + lane, group.sums, row * LANES + lane)
     else:
-        accumulate(left, right, group.tails, k * LANES + lane, None, 0)
+        _accumulate(left, right, group.tails, k * LANES + lane, None, 0)
 
 
 @helper
-def _pass_on(group: Group, g: np.uintp) -> None:
+def pass_on(group: Group, g: np.uintp) -> None:
     """Give the tails as they are to the last cell of a column that has no weight."""
     n_rows = group.sums.shape[1]
     for k in range(len(group.sums) if n_rows > 1 else 0):
-        row = k * n_rows + group.order[np.uintp(group.start) + g]
+        row = k * n_rows + last_cell(group, g)
         store(group.sums, row, add(load(group.sums, row), load(group.tails, k)))
+
+
+@intrinsic
+def _accumulate(_: Any, vector: Any, factor: Any, tails: Any, start: Any, sums: Any, place: Any) -> Any:
+    """Add vector * factor to `tails` from `start` on, and then those to any `sums` from `place` on.
+
+    A vector may also come as places and the two halves of a page to look them up in.
+    One register is finished before the next, so that the waits for memory are spread among other work.
+    """
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        is_page = isinstance(vector, types.BaseTuple)
+        registers = (
+            from_one_page(
+                context, builder, *cgutils.unpack_tuple(builder, args[0]), builder.xor(args[3], args[5])
+            )
+            if is_page
+            else pieces(builder, args[0], 8)
+        )
+        factors = pieces(builder, args[1], 8) if isinstance(factor, Vector) else [args[1]] * (LANES // 8)
+        first_tail = opaque(builder, address(context, builder, tails, args[2], args[3], 8))
+        if sums != types.none:
+            first_sum = opaque(builder, address(context, builder, sums, args[4], args[5], 8))
+        for n, piece in enumerate(registers):
+            own = builder.gep(first_tail, [args[3].type(n)])
+            tail = fused(builder, piece, factors[n], builder.load(own, align=8))
+            builder.store(tail, own, align=8)
+            if sums != types.none:
+                own = builder.gep(first_sum, [args[5].type(n)])
+                builder.store(builder.fadd(tail, builder.load(own, align=8)), own, align=8)
+        return context.get_dummy_value()
+
+    return types.none(vector, factor, tails, types.intp, sums, types.intp), generate

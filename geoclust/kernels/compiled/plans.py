@@ -1,94 +1,106 @@
-"""Choose how to get the likelihood ratios of each window in a group, and work out what that needs.
+"""What is worked out for all windows of a group together, before their ratios.
 
-The loops have a fixed length and few steps, so that they run on vectors: one window in each lane.
+The loops that fill a plan have a fixed length and few steps, so that they run on vectors: a window in each lane.
 """
 
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
+from numba.extending import register_jitable
 
-from ..._types import Floats, Ints
-from ..formulas import LARGEST_EXPONENT, TINY, expected_cases
+from ..._types import Numeric
+from ..formulas import LARGEST_EXPONENT, STRIDE, TINY, expected_cases
 from ..layout import LANES, Growth, Likelihood
+from .doubles import multiply_add, powers, segment
 from .elementary import exp
+from .groups import GROUP
 from .jit import helper
-from .processor import has_avx_512
-from .series import N_TERMS, expand, reach
-from .tables import LONGEST_PAGED, PAGE
-from .vectors import use_widest_registers
+from .vectors import aligned, use_widest_registers
 
-GROUP = 32  # neighbouring windows of a chain
-LONGEST = 8 * LANES  # table that is worth growing
-
-# The ways. A PAGED table is grown in the registers. A MENDED one is GROWN, and then gets 1 for the counts
-# that do not qualify.
-SERIES, PAGED, GROWN, MENDED, LOGARITHMS = range(5)
+N_TERMS = 7  # of the series
 
 Plan = Any  # a record of PLAN. Unlike a tuple of arrays, that takes a single register.
 PLAN = np.dtype(
     [
         ("sizes", float, GROUP),
         ("offsets", float, GROUP),
-        ("weights", float, GROUP),  # of all sets together
         ("expected", float, GROUP),
-        ("firsts", float, GROUP),  # the ratio of the least count
-        ("leads", float, GROUP),  # the same, or 1 if it does not qualify
-        ("odds", float, GROUP),  # (1 - e) / e
-        ("terms", float, (N_TERMS, GROUP)),  # of the series
-        ("lows", np.int32, GROUP),  # the least count in the table
+        ("lows", np.int32, GROUP),  # the range of counts that is served
         ("highs", np.int32, GROUP),
-        ("ways", np.int32, GROUP),
+        ("page_ends", np.int32, GROUP),  # the largest count that one page serves
+        ("grown", np.int32, GROUP),  # whether the table is
+        ("firsts", float, GROUP),  # the ratio of the least count
+        ("odds", float, (5, GROUP)),  # (1 - e) / e, and its repeated squares up to the power STRIDE
+        ("origins", np.int64, GROUP),  # see `series`
+        ("terms", float, (N_TERMS, GROUP)),
+        ("departures", np.int32, LANES),
     ],
     align=True,
 )
+_BYTES = PLAN.itemsize
 
 
-class Maps(NamedTuple):
-    """The replicates."""
-
-    counts: Ints
-    totals: Floats
-    shift: Floats
-    alike: bool  # whether a count has the same ratio in all of them
-    growth: Growth
+@register_jitable
+def new_plans() -> Plan:
+    """Return an array of one plan, which starts on a cache line."""
+    memory = aligned(_BYTES // LANES + 1, np.uint8, 1)[:_BYTES]
+    memory.fill(0)
+    return memory.view(PLAN)
 
 
 @helper
-def complete(plan: Plan, scale: float, maps: Maps, model: Likelihood) -> None:
-    """Fill in a plan that has the sizes, offsets and weights, and the least and the largest counts."""
+def any_rate_counts(model: Likelihood) -> bool:
+    """Tell whether `qualifies` asks for no more than a side and `min_cases`."""
+    return model.min_rr == 0 and model.max_rr == np.inf
+
+
+@helper
+def least_expected(model: Likelihood) -> float:
+    """Return how many cases a window must expect, for `min_cases` to rule out none of its counts."""
+    return np.ceil(model.min_cases) - 1 if model.high else 0.0
+
+
+@helper
+def deviation(share: float, total: float, model: Likelihood) -> float:
+    """Return the standard deviation of a window's count, roughly."""
+    return float(np.sqrt(np.float32(max(share * (1 - share), 0.0) * model.variance(total))))
+
+
+@helper
+def safe_departure(share: float, total: float, model: Likelihood) -> float:
+    """Return how far a count may be from its expectation, or -1 if no count is safe.
+
+    Neither a ratio may overflow (see `bounds`), nor its product with a power of the odds.
+    """
+    limit = (LARGEST_EXPONENT / 2) ** 0.5 * deviation(share, total, model)
+    return limit if share * (1 - share) > 1e-11 else -1.0
+
+
+@helper
+def ratio(count: float, size: float, total: float, model: Likelihood) -> float:
+    """Return the likelihood ratio of a count, whether it qualifies or not."""
+    llr = model.llr(count, expected_cases(size, 0.0, total, model), size, total)
+    return exp(min(llr, LARGEST_EXPONENT))
+
+
+@helper
+def plan_odds(plan: Plan, model: Likelihood) -> None:
+    """Work out the odds, by which the tables grow."""
     use_widest_registers()
-    total, unshifted = maps.totals[0], maps.alike and maps.shift[0] == 0
-    n_counts = len(maps.growth.far) - PAGE if unshifted and scale == 1 else 0
-    has_series = has_avx_512() and unshifted and maps.growth.is_deviance
     for g in range(GROUP):
-        plan.expected[g] = expected_cases(plan.sizes[g], plan.offsets[g], total, model)
-    for g in range(GROUP if maps.alike else 0):  # of the counts on a side that is not sought, one will do
-        low, high = plan.lows[g], plan.highs[g]
-        middle = np.int32(min(max(plan.expected[g], 0.0), float(high)))
-        low = low if model.low else middle
-        plan.lows[g], plan.highs[g] = low, high if model.high else max(min(middle + 1, high), low)
+        odds = (model.size - plan.sizes[g]) / max(plan.sizes[g], TINY)
+        plan.odds[0, g], plan.odds[1, g], plan.odds[2, g] = odds, odds**2, odds**4
+        plan.odds[3, g], plan.odds[4, g] = odds**8, odds**16
 
-    # In a window that expects this many cases, every count on a side that is sought qualifies.
-    enough = np.ceil(model.min_cases) - 1 if model.high else 0.0
-    enough = np.inf if model.min_rr > 0 or model.max_rr < np.inf else enough
-    any_series = any_grown = False
-    for g in range(GROUP):
-        expected, low, high, share = plan.expected[g], plan.lows[g], plan.highs[g], plan.sizes[g] / model.size
-        utmost, both = max(float(high) - expected, expected - float(low)), share * (1 - share)
-        # Neither a ratio may overflow (see `bounds`), nor its product with a power of the odds.
-        safe = (utmost**2 < LARGEST_EXPONENT / 2 * both * model.variance(total)) & (both > 1e-11)
-        series = has_series & safe & (expected >= enough) & (utmost < reach(share, total, model))
-        grown = safe & (high - low < LONGEST) & (high < n_counts) & (not series)
-        paged = has_avx_512() & (high - low < LONGEST_PAGED)
-        table = (PAGED if paged else GROWN) if model.high & (expected >= enough) else MENDED
-        plan.ways[g] = SERIES if series else table if grown else LOGARITHMS
-        any_series, any_grown = any_series | series, any_grown | grown
 
-    for g in range(GROUP if any_series else 0):
-        expand(plan.terms, g, plan.sizes[g] / model.size, scale, total, model)
-    for g in range(GROUP if any_grown else 0):
-        plan.odds[g] = (model.size - plan.sizes[g]) / max(plan.sizes[g], TINY)
-        plan.firsts[g] = model.llr(float(plan.lows[g]), plan.expected[g], plan.sizes[g], total)
-    for g in range(GROUP if any_grown else 0):
-        plan.firsts[g] = exp(min(plan.firsts[g], LARGEST_EXPONENT))
-        plan.leads[g] = plan.firsts[g] if model.low else 1.0
+@helper
+def first_entries(first: float, plan: Plan, g: np.uintp, growth: Growth) -> Numeric:
+    """Take the ratio of a window's least count, and return those of STRIDE counts from there."""
+    rising = powers(first, (plan.odds[0, g], plan.odds[1, g], plan.odds[2, g], plan.odds[3, g]))
+    return multiply_add(segment(growth.near, STRIDE * plan.lows[g]), rising, 0.0)
+
+
+@helper
+def further(ratios: Numeric, count: int, plan: Plan, g: np.uintp, growth: Growth) -> Numeric:
+    """Take the ratios of the counts from `count` on, and return those of STRIDE cases more."""
+    return multiply_add(multiply_add(segment(growth.far, count), plan.odds[4, g], 0.0), ratios, 0.0)

@@ -7,7 +7,10 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
 
+from ..layout import LANES
 from .vectors import address
+
+SHORTS = ir.VectorType(ir.IntType(16), LANES)
 
 
 def _has_avx_512(context: Any) -> bool:
@@ -30,6 +33,21 @@ def avx_512(context: Any, builder: Any, kind: Any, name: str, *values: Any) -> A
     return builder.call(
         cgutils.get_or_insert_function(builder.module, signature, f"llvm.x86.avx512.{name}"), values
     )
+
+
+def woven(builder: Any, lower: Any, upper: Any) -> Any:
+    """Join SHORTS as the halves of 32-bit words, in the order that takes a single instruction.
+
+    Of each 32 lanes, 0 to 3 of every 8 come first, and 4 to 7 after them.
+    """
+    order = sorted(range(LANES), key=lambda lane: (lane // 32, lane & 4))
+    halves = ir.VectorType(ir.IntType(32), 2 * LANES)([lane + half for lane in order for half in (0, LANES)])
+    return builder.bitcast(builder.shuffle_vector(lower, upper, halves), ir.VectorType(ir.IntType(32), LANES))
+
+
+def opaque(builder: Any, value: Any) -> Any:
+    """Hide where a pointer or an integer comes from, so that LLVM leaves its use as it is written."""
+    return builder.asm(ir.FunctionType(value.type, [value.type]), "", "=r,0", [value], False)
 
 
 @intrinsic

@@ -15,16 +15,46 @@ from numba import types
 from numba.extending import intrinsic
 from numpy.polynomial import Chebyshev, Polynomial
 
-from ..._types import Floats, Ints, Numeric
-from ..layout import Likelihood
+from ..._types import Floats, Numeric
+from ..formulas import expected_cases
+from ..layout import LANES, Likelihood
 from .doubles import REGISTER, fused, multiply_add
+from .groups import (
+    GROUP,
+    Group,
+    Maps,
+    add_products,
+    cell_before,
+    expect_counts,
+    has_weight,
+    pass_on,
+    step_back,
+    weight,
+)
 from .jit import helper
-from .processor import avx_512
-from .vectors import Vector, address, joined, pieces, repeat
+from .plans import N_TERMS, Plan, deviation, least_expected, safe_departure
+from .processor import SHORTS, avx_512, opaque, prefetch, woven
+from .vectors import (
+    Vector,
+    address,
+    any_above,
+    any_below,
+    extreme,
+    joined,
+    least,
+    load,
+    most,
+    pick,
+    pieces,
+    repeat,
+    store,
+    use_widest_registers,
+)
 
-N_TERMS = 6
-PART = 64  # lanes that are evaluated together: more would not fit the registers
+PART = LANES // 2  # lanes that are evaluated together: more would not fit the registers
 _RANGE = 0.06  # of x
+_UNITS = 2**16  # to a case: departures are whole numbers of these
+_NARROWEST = 10.0  # standard deviation, below which the square of half a unit would matter
 
 
 def _shortened(taylor: list[float], low: float, high: float, n_terms: int) -> Floats:
@@ -36,7 +66,7 @@ def _shortened(taylor: list[float], low: float, high: float, n_terms: int) -> Fl
 # h(x) / x², for counts that rise, fall, or may do either
 _TAYLOR = [(-1) ** k / ((k + 1) * (k + 2)) for k in range(16)]
 _RISING, _FALLING, _EITHER = (
-    _shortened(_TAYLOR, low, low + _RANGE, N_TERMS) for low in (0, -_RANGE, -_RANGE / 2)
+    _shortened(_TAYLOR, low, low + _RANGE, N_TERMS - 1) for low in (0, -_RANGE, -_RANGE / 2)
 )
 # 2ʳ up to a sixteenth. From this start, one of the places where the error vanishes is r = 0.
 _POWER = _shortened(
@@ -49,65 +79,143 @@ _SIXTEENTHS_DOWN = ir.IntType(32)(4 << 4 | 9)
 
 
 @helper
-def reach(share: float, total: float, model: Likelihood) -> float:
+def add_by_series(plan: Plan, group: Group, left: int, scale: float, maps: Maps, model: Likelihood) -> int:
+    """Add the first `left` windows, last first, as far as possible. Return how many are left."""
+    total, size, running = maps.totals[0], plan.sizes[np.uintp(left - 1)], load(group.running, 0)
+    expected = expected_cases(size, 0.0, total, model)
+    utmost = most(running) - expected if model.high else expected - least(running)
+    if not maps.growth.is_deviance or utmost > _reach(size / model.size, total, model):
+        return left
+    _plan(plan, scale, maps, model)
+    sign, floor = 1 if model.high else -1, -(2**31) if model.high and model.low else 0
+    while left > 0:
+        g = np.uintp(left - 1)
+        if any_above(running, plan.highs[g]) or (model.low and any_below(running, plan.lows[g])):
+            break
+        left -= 1
+        store(plan.departures, 0, _departures(running, sign, plan.origins[g], floor))
+        running = step_back(running, group, g, maps)
+        if has_weight(group, g):
+            _add_window(plan, group, g, maps)
+        else:
+            pass_on(group, g)
+    store(group.running, 0, running)
+    return left
+
+
+@helper
+def _reach(share: float, total: float, model: Likelihood) -> float:
     """Return how far from its expectation a window's count may be."""
     cases, controls = model.fewest(total, total)
     return _RANGE * min(share, 1 - share) * min(cases, controls) * (0.5 if model.high and model.low else 1.0)
 
 
 @helper
-def expand(terms: Floats, g: int, share: float, scale: float, total: float, model: Likelihood) -> None:
-    """Write to column `g` the terms of log₂ LR / d², for d = O - E or, if only low rates count, E - O."""
-    (cases, controls), either = model.fewest(total, total), model.high and model.low
-    inverse, gaining = 1 / (share * (1 - share)), share if model.high else 1 - share
-    # 1 / R: cases rise on the side that gains and controls on the other; the other two counts fall.
-    gains, loses = (1 - gaining) * inverse, gaining * inverse
-    rising, falling = (gains / cases, loses / controls), (loses / cases, gains / controls)
-    (a, b), (c, d) = rising, falling
-    for k in range(N_TERMS):
-        up, down = (_EITHER[k], _EITHER[k]) if either else (_RISING[k], _FALLING[k])
-        terms[k, g] = (up * (a + b) + down * (c + d)) * (scale / math.log(2))
-        a, b, c, d = a * rising[0], b * rising[1], -c * falling[0], -d * falling[1]
+def _plan(plan: Plan, scale: float, maps: Maps, model: Likelihood) -> None:
+    """Work out each window's range of counts, and its polynomial."""
+    use_widest_registers()
+    total, largest = maps.totals[0], float(np.iinfo(maps.counts.dtype).max)
+    for g in range(GROUP):
+        share, expected = plan.sizes[g] / model.size, expected_cases(plan.sizes[g], 0.0, total, model)
+        reach = min(_reach(share, total, model), safe_departure(share, total, model), _UNITS / 2 - 2)
+        usable = (deviation(share, total, model) > _NARROWEST) & (expected >= least_expected(model))
+        high = min(expected + reach, largest) if model.high else largest
+        plan.lows[g] = np.ceil(expected - reach)
+        plan.highs[g] = high if usable & (expected < largest - 1) else -1.0
+    for g in range(GROUP):
+        _expand(plan, g, scale, total, model)
 
 
 @helper
-def logarithms(
-    counts: Ints, start: int, expected: float, terms: Floats, g: np.uintp, model: Likelihood
-) -> Numeric:
-    """Return log₂ LR for PART counts, from `start` on."""
-    sign, least = 1.0 if model.high else -1.0, -math.inf if model.high and model.low else 0.0
-    d = _at_least(multiply_add(_as_floats(counts, start), sign, -sign * expected), least)
-    value = multiply_add(d, terms[N_TERMS - 1, g], terms[N_TERMS - 2, g])
+def _expand(plan: Plan, g: int, scale: float, total: float, model: Likelihood) -> None:
+    """Write the terms of log₂ LR / d, for d = O - E or, if only low rates count, E - O.
+
+    Here d is in units, and is counted from an origin that is ∓E rounded to a whole number of them.
+    """
+    (cases, controls), either = model.fewest(total, total), model.high and model.low
+    share, expected = plan.sizes[g] / model.size, expected_cases(plan.sizes[g], 0.0, total, model)
+    origin = expected * (-_UNITS if model.high else _UNITS)
+    plan.origins[g], rounded_off = np.rint(origin), origin - np.rint(origin)
+    inverse, gaining = 1 / (share * (1 - share) * _UNITS), share if model.high else 1 - share
+    # 1 / R: cases rise on the side that gains and controls on the other; the other two counts fall.
+    gains, loses = (1 - gaining) * inverse, gaining * inverse
+    rising, falling = (gains / cases, loses / controls), (loses / cases, gains / controls)
+    (a, b), (c, d), lower = rising, falling, 0.0
+    for k in range(N_TERMS - 1):
+        up, down = (_EITHER[k], _EITHER[k]) if either else (_RISING[k], _FALLING[k])
+        term = (up * (a + b) + down * (c + d)) * (scale / math.log(2) / _UNITS)  # of the power k + 2
+        plan.terms[k, g], lower = lower + (k + 2) * rounded_off * term, term  # moved to the origin
+        a, b, c, d = a * rising[0], b * rising[1], -c * falling[0], -d * falling[1]
+    plan.terms[N_TERMS - 1, g] = lower
+
+
+@helper
+def _add_window(plan: Plan, group: Group, g: np.uintp, maps: Maps) -> None:
+    # On maps with such windows, the rows of counts and sums seldom fit the cache.
+    following = cell_before(group, g, 1) * LANES if group.sums.shape[1] > 1 else 0
+    _add_part(plan, group, g, 0, following)
+    expect_counts(group, g, maps)
+    _add_part(plan, group, g, PART, following)
+
+
+@helper
+def _add_part(plan: Plan, group: Group, g: np.uintp, lane: int, following: int) -> None:
+    d = _as_floats(plan.departures, lane)
+    exponents = multiply_add(d, plan.terms[N_TERMS - 1, g], plan.terms[N_TERMS - 2, g])
     for k in range(N_TERMS - 3, -1, -1):
-        value = multiply_add(value, d, terms[k, g])
-    return multiply_add(value, multiply_add(d, d, 0.0), 0.0)
+        exponents = multiply_add(exponents, d, plan.terms[k, g])
+    exponents = multiply_add(exponents, d, 0.0)
+    for line in range(0, PART, 8):
+        prefetch(group.sums, following + lane + line)
+    for k in range(1, len(group.sums)):
+        _add_powers(exponents, group, k, g, lane)
+    _add_powers(exponents, group, 0, g, lane)
+
+
+@helper
+def _add_powers(exponents: Numeric, group: Group, k: int, g: np.uintp, lane: int) -> None:
+    left, right = power_of_two(exponents, weight(group, k, g))
+    add_products(left, right, group, k, g, lane)
 
 
 @intrinsic
-def _as_floats(_: Any, counts: Any, start: Any) -> Any:
-    """Convert PART counts. Left to itself, LLVM would choose a slower instruction."""
+def _departures(_: Any, counts: Any, sign: Any, origin: Any, floor: Any) -> Any:
+    """Return max(sign * counts * _UNITS + origin, floor), which stops at the ends of 32 bits."""
+    kind = ir.IntType(counts.dtype.bitwidth)
+    order = [start + n for start in range(0, LANES // 4, 8) for n in (0, 4, 1, 5, 2, 6, 3, 7)]  # of fours
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        own = builder.load(address(context, builder, counts, args[0], args[1], PART), align=2)
-        wholes = pieces(builder, builder.zext(own, ir.VectorType(_WHOLES.element, PART)), 8)
-        convert = partial(avx_512, context, builder, REGISTER, "sitofp.round.v8f64.v8i64")
-        return joined(builder, [convert(whole, _ROUND_DOWN) for whole in wholes])
+        fours = builder.bitcast(args[0], ir.VectorType(ir.IntType(4 * kind.width), LANES // 4))
+        arranged = builder.bitcast(pick(builder, fours, order), args[0].type)  # `woven` undoes this
+        signs, whole = (
+            repeat(builder, builder.trunc(value, kind), LANES)
+            for value in (args[1], builder.ashr(args[2], args[2].type(16)))
+        )
+        upper = builder.add(builder.mul(arranged, signs), whole)
+        for comparison, end in ((">", -(2**15)), ("<", 2**15 - 1)):
+            upper = extreme(builder, comparison, upper, repeat(builder, kind(end), LANES))
+        lower = repeat(builder, builder.trunc(args[2], SHORTS.element), LANES)
+        words = woven(builder, lower, builder.trunc(upper, SHORTS))
+        return extreme(builder, ">", words, repeat(builder, args[3], LANES))
 
-    return Vector(types.float64, PART)(counts, types.intp), generate
+    return Vector(types.int32)(counts, types.int64, types.int64, types.int32), generate
 
 
 @intrinsic
-def _at_least(_: Any, vector: Any, least: Any) -> Any:
-    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        floor = repeat(builder, args[1], vector.count)
-        return builder.select(builder.fcmp_ordered(">", args[0], floor), args[0], floor)
+def _as_floats(_: Any, words: Any, start: Any) -> Any:
+    """Convert PART numbers. That is faster from memory than from registers."""
 
-    return vector(vector, types.float64), generate
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        first = opaque(builder, address(context, builder, words, args[0], args[1], 8))
+        parts = (builder.load(builder.gep(first, [args[1].type(n)]), align=4) for n in range(PART // 8))
+        return joined(builder, [builder.sitofp(part, REGISTER) for part in parts])
+
+    return Vector(types.float64, PART)(words, types.intp), generate
 
 
 @intrinsic
 def power_of_two(_: Any, exponents: Any, weight: Any) -> Any:
-    """Return two factors of weight 2ˣ, for these exponents x, from 0.
+    """Return two factors of weight 2ˣ, for these exponents x.
 
     Write x = k + r, with r under a sixteenth. Then 2ᵏ is one of 16 numbers times a whole power of two, and 2ʳ
     is a short polynomial, whose last coefficient is moved into those numbers.
@@ -124,7 +232,9 @@ def power_of_two(_: Any, exponents: Any, weight: Any) -> Any:
         )
         for x in pieces(builder, args[0], 8):
             rests.append(call("mask.reduce.pd.512", x, _SIXTEENTHS_DOWN, x, _ALL_LANES, _ROUND_AS_USUAL))
-            k = call("add.pd.512", x, REGISTER([2.0**48] * 8), _ROUND_DOWN)  # its last bits count sixteenths
+            k = call(
+                "add.pd.512", x, REGISTER([1.5 * 2**48] * 8), _ROUND_DOWN
+            )  # its last bits count sixteenths
             entry = call("vpermi2var.pd.512", left, builder.bitcast(k, _WHOLES), right)
             powers.append(call("mask.scalef.pd.512", entry, x, x, _ALL_LANES, _ROUND_AS_USUAL))
         r = joined(builder, rests)

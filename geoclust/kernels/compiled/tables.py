@@ -5,6 +5,7 @@ from 32 words. So each entry is fetched as two halves of 32 bits. A lane holds i
 comes up, and from then on the halves of its entry.
 """
 
+from collections.abc import Iterator
 from typing import Any
 
 from llvmlite import ir
@@ -16,12 +17,13 @@ from ..formulas import STRIDE
 from ..layout import LANES
 from .doubles import REGISTER, segment
 from .jit import helper
-from .processor import avx_512, has_avx_512
+from .processor import SHORTS, avx_512, has_avx_512, opaque, woven
 from .vectors import Vector, joined, load, pick, pieces, repeat
 
 PAGE = 2 * STRIDE  # entries of a table that are looked at together
 LONGEST_PAGED = 12 * PAGE  # beyond which it is faster to take the lanes one by one
 _WORD, _INDEX = ir.IntType(32), ir.IntType(64)
+_TRANSPOSED = [4 * column + row for row in range(4) for column in range(4)]
 _HELD = Vector(types.int32, 2 * LANES)  # the lower halves, and then the upper ones
 
 
@@ -56,7 +58,7 @@ def _one_by_one(_: Any, table: Any, places: Any) -> Any:
 @intrinsic
 def arrange(_: Any, places: Any) -> Any:
     """Put the lanes in the order from which `entries` brings them back at no cost."""
-    order = [start + n for start in range(0, LANES // 2, 8) for n in (0, 4, 1, 5, 2, 6, 3, 7)]  # of pairs
+    order = [start + n for start in range(0, LANES // 2, 16) for n in _TRANSPOSED]  # of pairs
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         pairs = builder.bitcast(args[0], ir.VectorType(ir.IntType(2 * places.dtype.bitwidth), LANES // 2))
@@ -68,54 +70,68 @@ def arrange(_: Any, places: Any) -> Any:
 @intrinsic
 def hold(_: Any, places: Any) -> Any:
     """Return the lanes as they are before the first page."""
-
-    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        return joined(builder, [builder.zext(args[0], ir.VectorType(_WORD, LANES))] * 2)
-
-    return _HELD(places), generate
+    return _HELD(places), lambda context, builder, signature, args: joined(
+        builder, [_words(builder, args[0])] * 2
+    )
 
 
 @intrinsic
 def turn_page(_: Any, held: Any, first: Any, second: Any, stop: Any) -> Any:
-    """Serve the places below `stop`, or all for None, from a page that comes as two vectors.
+    """Serve the places below `stop` from a page that comes as two vectors.
 
     The entries must be normal numbers above 0, whose upper halves are larger than any place.
     """
-    masked = not isinstance(stop, types.NoneType)
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        words = builder.bitcast(joined(builder, list(args[1:3])), ir.VectorType(_WORD, 2 * PAGE))
-        groups, served = pieces(builder, args[0], 16), []
-        for half in (0, 1):
-            left, right = (pick(builder, words, [*range(n + half, n + 32, 2)]) for n in (0, 32))
-            for own, upper in zip(groups[half * LANES // 16 :], groups[LANES // 16 :], strict=False):
-                entry = avx_512(context, builder, own.type, "vpermi2var.d.512", left, own, right)
-                if masked:
-                    entry = builder.select(
-                        builder.icmp_signed("<", upper, repeat(builder, args[3], 16)), entry, own
-                    )
-                served.append(entry)
-        return joined(builder, served)
+        groups, page, lower, upper = pieces(builder, args[0], 16), _halves(builder, *args[1:3]), [], []
+        for own in zip(groups, groups[LANES // 16 :], strict=False):
+            waiting = builder.icmp_signed("<", own[1], repeat(builder, args[3], 16))
+            for served, half, places in zip((lower, upper), page, own, strict=True):
+                served.append(builder.select(waiting, _fetch(context, builder, half, places), places))
+        return joined(builder, lower + upper)
 
-    return held(held, first, second, types.int32 if masked else stop), generate
+    return held(held, first, second, types.int32), generate
 
 
 @intrinsic
 def entries(_: Any, held: Any) -> Any:
     """Join the halves after the last page."""
-    lanes = (0, 1, 4, 5, 8, 9, 12, 13), (2, 3, 6, 7, 10, 11, 14, 15)  # a single instruction weaves these
-    weaves = [ir.VectorType(_WORD, 16)([n + half for n in own for half in (0, 16)]) for own in lanes]
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         groups = pieces(builder, args[0], 16)
         pairs = zip(groups, groups[LANES // 16 :], strict=False)
-        return joined(
-            builder,
-            [
-                builder.bitcast(builder.shuffle_vector(*pair, weave), REGISTER)
-                for pair in pairs
-                for weave in weaves
-            ],
-        )
+        return joined(builder, [register for pair in pairs for register in _doubles(builder, *pair)])
 
     return Vector(types.float64)(held), generate
+
+
+def from_one_page(
+    context: Any, builder: Any, places: Any, first: Any, second: Any, tie: Any
+) -> Iterator[Any]:
+    """Yield the entries at some arranged places, a register at a time, each fetched only when it is wanted."""
+    page, unread = (
+        _halves(builder, first, second),
+        repeat(builder, opaque(builder, builder.trunc(tie, SHORTS.element)), LANES),
+    )
+    for own in pieces(builder, woven(builder, builder.trunc(places, SHORTS), unread), 16):
+        yield from _doubles(builder, *(_fetch(context, builder, half, own) for half in page))
+
+
+def _words(builder: Any, places: Any) -> Any:
+    return woven(builder, builder.trunc(places, SHORTS), SHORTS(None))
+
+
+def _halves(builder: Any, first: Any, second: Any) -> list[list[Any]]:
+    """Return two registers with the lower halves of a page's entries, and two with the upper ones."""
+    words = builder.bitcast(joined(builder, [first, second]), ir.VectorType(_WORD, 2 * PAGE))
+    return [[pick(builder, words, [*range(n + half, n + 32, 2)]) for n in (0, 32)] for half in (0, 1)]
+
+
+def _fetch(context: Any, builder: Any, half: list[Any], places: Any) -> Any:
+    return avx_512(context, builder, places.type, "vpermi2var.d.512", half[0], places, half[1])
+
+
+def _doubles(builder: Any, lower: Any, upper: Any) -> Iterator[Any]:
+    for lanes in (0, 1, 4, 5, 8, 9, 12, 13), (2, 3, 6, 7, 10, 11, 14, 15):  # one instruction weaves these
+        weave = ir.VectorType(_WORD, 16)([n + half for n in lanes for half in (0, 16)])
+        yield builder.bitcast(builder.shuffle_vector(lower, upper, weave), REGISTER)

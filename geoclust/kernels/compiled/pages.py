@@ -1,0 +1,115 @@
+"""The likelihood ratios of narrow windows, from tables that are grown in the registers and never stored.
+
+This needs AVX-512, and a model with the tables of a `Growth`.
+"""
+
+import numpy as np
+
+from ..._types import Floats, Ints, Numeric
+from ..formulas import STRIDE, expected_cases
+from ..layout import Chains, Growth, Likelihood
+from .doubles import with_first
+from .groups import GROUP, Group, Maps, add_ratios, expect_counts, has_weight, pass_on, step_back
+from .jit import helper, kernel
+from .plans import Plan, deviation, first_entries, further, least_expected, plan_odds, ratio, safe_departure
+from .processor import has_avx_512, prefetch
+from .tables import LONGEST_PAGED, PAGE, arrange, entries, hold, turn_page
+from .vectors import any_above, any_below, excess, load, most, store, use_widest_registers
+
+_DEPTH = 3.8  # standard deviations below the expected count, which one batch in a hundred goes past
+
+
+def growth_of(chains: Chains, totals: Floats, model: Likelihood) -> Growth:
+    """Return what the tables of these windows grow from, in any batch with these totals."""
+    growth = model.growth(totals)
+    if not model.high or len(growth.far) == 0 or chains.scale != 1:
+        return growth
+    return growth._replace(firsts=_first_ratios(chains.size, chains.lengths, totals[0], model))
+
+
+@kernel
+def _first_ratios(sizes: Floats, lengths: Ints, total: float, model: Likelihood) -> Floats:
+    use_widest_registers()
+    firsts = np.empty(sizes.shape if has_avx_512() else (0, 0))
+    for i in range(len(firsts)):
+        for j in range(lengths[i]):
+            firsts[i, j] = ratio(_least_count(sizes[i, j], total, model), sizes[i, j], total, model)
+    return firsts
+
+
+@helper
+def _least_count(size: float, total: float, model: Likelihood) -> float:
+    """Return where a table starts: if only high rates are sought, at the last count that does not qualify."""
+    expected = expected_cases(size, 0.0, total, model)
+    below = expected - _DEPTH * deviation(size / model.size, total, model)
+    return np.floor(min(max(below if model.low else max(expected, least_expected(model)), 0.0), total))
+
+
+@helper
+def add_by_pages(plan: Plan, group: Group, left: int, maps: Maps, model: Likelihood) -> int:
+    """Add the first `left` windows, last first, as far as possible. Return how many are left."""
+    growth = maps.growth
+    if len(growth.firsts) == 0:
+        return left
+    _plan(plan, maps, model)
+    for column in range(max(group.start - GROUP, 0), group.start, 8):  # for the chain's next group
+        prefetch(growth.firsts[group.row], column)
+    running = load(group.running, 0)
+    while left > 0:
+        g = np.uintp(left - 1)
+        low, first = plan.lows[g], growth.firsts[group.row, np.uintp(group.start) + g]
+        if model.low and any_below(running, low):
+            break
+        expect_counts(group, g, maps)
+        if not has_weight(group, g):
+            pass_on(group, g)
+        elif not any_above(running, plan.page_ends[g]):
+            ratios = first_entries(first, plan, g, growth)
+            page = with_first(ratios, first if model.low else 1.0), further(ratios, low, plan, g, growth)
+            add_ratios((excess(arrange(running), low), *page), group, g)
+        elif most(running) <= plan.highs[g]:
+            add_ratios(_ratios(running, first, plan, g, growth, model), group, g)
+        else:
+            break
+        left, running = left - 1, step_back(running, group, g, maps)
+    store(group.running, 0, running)
+    return left
+
+
+@helper
+def _plan(plan: Plan, maps: Maps, model: Likelihood) -> None:
+    """Work out the range of counts that each table can serve."""
+    use_widest_registers()
+    total = maps.totals[0]
+    largest = float(min(len(maps.growth.far) - PAGE - 1, np.iinfo(maps.counts.dtype).max))
+    for g in range(GROUP):
+        expected, low = (
+            expected_cases(plan.sizes[g], 0.0, total, model),
+            _least_count(plan.sizes[g], total, model),
+        )
+        safe = safe_departure(plan.sizes[g] / model.size, total, model)
+        high = min(expected + safe, low + (LONGEST_PAGED - 1), largest)
+        usable = (safe > 0) & (low <= high) & ((expected >= least_expected(model)) | (not model.low))
+        plan.lows[g], plan.highs[g] = low, high if usable else -1.0
+        plan.page_ends[g] = min(high, low + (PAGE - 1)) if usable else -1.0
+    plan_odds(plan, model)
+
+
+@helper
+def _ratios(
+    counts: Numeric, least: float, plan: Plan, g: np.uintp, growth: Growth, model: Likelihood
+) -> Numeric:
+    low, last, ratios = plan.lows[g], most(counts) - plan.lows[g], first_entries(least, plan, g, growth)
+    soon = (
+        STRIDE * plan.lows[np.uintp(max(np.intp(g) - 2, 0))]
+    )  # with long tables, these seldom fit the cache
+    prefetch(growth.near, soon)
+    prefetch(growth.near, soon + 8)
+    held, stop = hold(excess(arrange(counts), low)), PAGE
+    first, second = with_first(ratios, least if model.low else 1.0), further(ratios, low, plan, g, growth)
+    while True:
+        held = turn_page(held, first, second, stop)
+        if stop > last:
+            return entries(held)
+        first = further(second, low + stop - STRIDE, plan, g, growth)
+        second, stop = further(first, low + stop, plan, g, growth), stop + PAGE

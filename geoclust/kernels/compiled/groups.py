@@ -15,7 +15,7 @@ from .processor import opaque, prefetch
 from .tables import from_one_page
 from .vectors import Vector, add, address, load, pieces, store, subtract
 
-GROUP = 32
+GROUP = 64
 
 
 class Maps(NamedTuple):

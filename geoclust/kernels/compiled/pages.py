@@ -17,6 +17,7 @@ from .tables import LONGEST_PAGED, PAGE, arrange, entries, hold, turn_page
 from .vectors import any_above, any_below, excess, load, most, store, use_widest_registers
 
 _DEPTH = 3.8  # standard deviations below the expected count, which one batch in a hundred goes past
+_MOST_EXPECTED = 4500.0  # cases; beyond that the series serves, or a table is too long
 
 
 def growth_of(chains: Chains, totals: Floats, model: Likelihood) -> Growth:
@@ -32,7 +33,7 @@ def _first_ratios(sizes: Floats, lengths: Ints, total: float, model: Likelihood)
     use_widest_registers()
     firsts = np.empty(sizes.shape if has_avx_512() else (0, 0))
     for i in range(len(firsts)):
-        for j in range(lengths[i]):
+        for j in range(np.searchsorted(sizes[i, : lengths[i]], 1.01 * _MOST_EXPECTED * model.size / max(total, 1))):
             firsts[i, j] = ratio(_least_count(sizes[i, j], total, model), sizes[i, j], total, model)
     return firsts
 
@@ -49,7 +50,7 @@ def _least_count(size: float, total: float, model: Likelihood) -> float:
 def add_by_pages(plan: Plan, group: Group, left: int, maps: Maps, model: Likelihood) -> int:
     """Add the first `left` windows, last first, as far as possible. Return how many are left."""
     growth = maps.growth
-    if len(growth.firsts) == 0:
+    if len(growth.firsts) == 0 or expected_cases(plan.sizes[np.uintp(left - 1)], 0.0, maps.totals[0], model) >= _MOST_EXPECTED:
         return left
     _plan(plan, maps, model)
     for column in range(max(group.start - GROUP, 0), group.start, 8):  # for the chain's next group

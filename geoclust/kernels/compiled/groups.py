@@ -1,8 +1,10 @@
 """A group of neighbouring windows in a chain: where their counts come from, and where their ratios go."""
 
+from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
+from llvmlite import ir
 from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
@@ -11,9 +13,8 @@ from ..._types import Floats, Ints, Numeric
 from ..layout import LANES, Growth
 from .doubles import fused
 from .jit import helper
-from .processor import opaque, prefetch
-from .tables import from_one_page
-from .vectors import Vector, add, address, load, pieces, store, subtract
+from .processor import fetch_ahead, opaque, prefetch
+from .vectors import Vector, add, address, joined, load, pieces, store, subtract
 
 GROUP = 64
 
@@ -53,17 +54,12 @@ def cell_before(group: Group, g: np.uintp, steps: int) -> int:
 
 
 @helper
-def expect_counts(group: Group, g: np.uintp, maps: Maps) -> None:
-    """Start to fetch the counts that `step_back` will soon need."""
-    start = cell_before(group, g, 3) * LANES
-    for lane in range(0, LANES, 32):
-        prefetch(maps.counts, start + lane)
-
-
-@helper
-def step_back(counts: Numeric, group: Group, g: np.uintp, maps: Maps) -> Numeric:
+def step_back(running: Numeric, group: Group, g: np.uintp, counts: Ints) -> Numeric:
     """Take the counts of a window, and return those of the one before."""
-    return subtract(counts, load(maps.counts, last_cell(group, g)))
+    soon = cell_before(group, g, 3) * LANES
+    for lane in range(0, LANES, 32):
+        prefetch(counts, soon + lane)
+    return subtract(running, load(counts, last_cell(group, g)))
 
 
 @helper
@@ -84,26 +80,6 @@ def has_weight(group: Group, g: np.uintp) -> bool:
 
 
 @helper
-def add_ratios(ratios: Numeric, group: Group, g: np.uintp) -> None:
-    """Add a window's LANES ratios, under each set of weights."""
-    for k in range(1, len(group.sums)):
-        add_products(ratios, weight(group, k, g), group, k, g, 0)
-    # The usual single set goes last, as it may then overwrite the ratios in their registers.
-    add_products(ratios, weight(group, 0, g), group, 0, g, 0)
-
-
-@helper
-def add_products(left: Numeric, right: Numeric, group: Group, k: int, g: np.uintp, lane: int) -> None:
-    """Add to the tails of set `k` from `lane` on, and those to the sums of the window's last cell."""
-    n_rows = group.sums.shape[1]
-    if n_rows > 1:
-        row = k * n_rows + last_cell(group, g)
-        _accumulate(left, right, group.tails, k * LANES + lane, group.sums, row * LANES + lane)
-    else:
-        _accumulate(left, right, group.tails, k * LANES + lane, None, 0)
-
-
-@helper
 def pass_on(group: Group, g: np.uintp) -> None:
     """Give the tails as they are to the last cell of a column that has no weight."""
     n_rows = group.sums.shape[1]
@@ -112,34 +88,70 @@ def pass_on(group: Group, g: np.uintp) -> None:
         store(group.sums, row, add(load(group.sums, row), load(group.tails, k)))
 
 
-@intrinsic
-def _accumulate(_: Any, vector: Any, factor: Any, tails: Any, start: Any, sums: Any, place: Any) -> Any:
-    """Add vector * factor to `tails` from `start` on, and then those to any `sums` from `place` on.
+def adder(factors: Callable[..., Iterator[Any]], looks_ahead: bool = False) -> Callable[..., None]:
+    """Return a function that adds a window's w LR to a set's tails, and those to the sums of its last cell.
 
-    A vector may also come as places and the two halves of a page to look them up in.
-    One register is finished before the next, so that the waits for memory are spread among other work.
+    `factors` generates the code for two factors of w LR, from some source, a register at a time. That code
+    and the additions take turns, so that the waits for memory are spread among other work.
     """
 
-    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        is_page = isinstance(vector, types.BaseTuple)
-        registers = (
-            from_one_page(
-                context, builder, *cgutils.unpack_tuple(builder, args[0]), builder.xor(args[3], args[5])
-            )
-            if is_page
-            else pieces(builder, args[0], 8)
-        )
-        factors = pieces(builder, args[1], 8) if isinstance(factor, Vector) else [args[1]] * (LANES // 8)
-        first_tail = opaque(builder, address(context, builder, tails, args[2], args[3], 8))
-        if sums != types.none:
-            first_sum = opaque(builder, address(context, builder, sums, args[4], args[5], 8))
-        for n, piece in enumerate(registers):
-            own = builder.gep(first_tail, [args[3].type(n)])
-            tail = fused(builder, piece, factors[n], builder.load(own, align=8))
-            builder.store(tail, own, align=8)
-            if sums != types.none:
-                own = builder.gep(first_sum, [args[5].type(n)])
-                builder.store(builder.fadd(tail, builder.load(own, align=8)), own, align=8)
-        return context.get_dummy_value()
+    @intrinsic
+    def accumulate(_: Any, source: Any, weight: Any, tails: Any, sums: Any, starts: Any) -> Any:
+        def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+            rows = [  # of the tails and, for cells, of the sums that get them and of those that come next
+                opaque(builder, address(context, builder, signature.args[n], args[n], start, 8))
+                for n, start in zip((2, 3, 3), cgutils.unpack_tuple(builder, args[4]), strict=False)
+            ]
+            for n, pair in enumerate(factors(context, builder, source, args[0], args[1])):
+                own = [builder.gep(row, [ir.IntType(32)(n)]) for row in rows]
+                tail = fused(builder, *pair, builder.load(own[0], align=8))
+                builder.store(tail, own[0], align=8)
+                if len(own) > 1:
+                    builder.store(builder.fadd(tail, builder.load(own[1], align=8)), own[1], align=8)
+                    if looks_ahead:
+                        fetch_ahead(builder, own[2])
+            return context.get_dummy_value()
 
-    return types.none(vector, factor, tails, types.intp, sums, types.intp), generate
+        wholes = types.UniTuple(types.intp, len(starts))
+        return types.none(source, types.float64, tails, sums, wholes), generate
+
+    @helper
+    def add_window(source: Any, group: Group, k: int, g: np.uintp) -> None:
+        n_rows = group.sums.shape[1]
+        if n_rows > 1:
+            row, following = k * n_rows + last_cell(group, g), k * n_rows + cell_before(group, g, 1)
+            starts = k * LANES, row * LANES, following * LANES
+            accumulate(source, weight(group, k, g), group.tails, group.sums, starts)
+        else:
+            accumulate(source, weight(group, k, g), group.tails, group.sums, (k * LANES,))
+
+    return add_window
+
+
+def reader(factors: Callable[..., Iterator[Any]]) -> Any:
+    """Return a function that gives a window's ratios from the same source, for several sets to share."""
+
+    @intrinsic
+    def read(_: Any, source: Any) -> Any:
+        def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+            pairs = factors(context, builder, source, args[0], ir.DoubleType()(1))
+            return joined(builder, [fused(builder, *pair, 0.0) for pair in pairs])
+
+        return Vector(types.float64)(source), generate
+
+    return read
+
+
+def _as_they_are(context: Any, builder: Any, kind: Any, ratios: Any, weight: Any) -> Iterator[Any]:
+    return ((register, weight) for register in pieces(builder, ratios, 8))
+
+
+_add_vector = adder(_as_they_are)
+
+
+@helper
+def add_ratios(ratios: Numeric, group: Group, g: np.uintp) -> None:
+    """Add a window's LANES ratios, under each set of weights."""
+    for k in range(1, len(group.sums)):
+        _add_vector(ratios, group, k, g)
+    _add_vector(ratios, group, 0, g)  # the usual single set goes last, as it may then overwrite the registers

@@ -41,6 +41,11 @@ def helper(function: Function) -> Function:
     return cast(Function, register_jitable(**INLINED)(function))
 
 
+def apart(function: Function) -> Function:
+    """Like `helper`, but leave a loop in a function of its own, which has all the registers to itself."""
+    return cast(Function, register_jitable(**INLINED | {"forceinline": False})(function))
+
+
 def _fingerprint(module: ModuleType) -> str:
     """Hash a module and all that it takes from `kernels`; also the models, if it scores windows."""
     found, package = [module], __name__.rsplit(".", 2)[0]

@@ -9,15 +9,16 @@ from ..._types import Floats, Ints, Numeric
 from ..formulas import STRIDE, expected_cases
 from ..layout import Chains, Growth, Likelihood
 from .doubles import with_first
-from .groups import GROUP, Group, Maps, add_ratios, expect_counts, has_weight, pass_on, step_back
-from .jit import helper, kernel
+from .groups import GROUP, Group, Maps, add_ratios, adder, has_weight, pass_on, reader, step_back
+from .jit import apart, helper, kernel
 from .plans import Plan, deviation, first_entries, further, least_expected, plan_odds, ratio, safe_departure
 from .processor import has_avx_512, prefetch
-from .tables import LONGEST_PAGED, PAGE, arrange, entries, hold, turn_page
+from .tables import LONGEST_PAGED, PAGE, arrange, entries, from_one_page, hold, turn_page
 from .vectors import any_above, any_below, excess, load, most, store, use_widest_registers
 
-_DEPTH = 3.8  # standard deviations below the expected count, which one batch in a hundred goes past
+_DEPTH = 3.4  # standard deviations below the expected count, which one batch in 25 goes past
 _MOST_EXPECTED = 4500.0  # cases; beyond that the series serves, or a table is too long
+_add_page, _read_page = adder(from_one_page), reader(from_one_page)
 
 
 def growth_of(chains: Chains, totals: Floats, model: Likelihood) -> Growth:
@@ -33,7 +34,9 @@ def _first_ratios(sizes: Floats, lengths: Ints, total: float, model: Likelihood)
     use_widest_registers()
     firsts = np.empty(sizes.shape if has_avx_512() else (0, 0))
     for i in range(len(firsts)):
-        for j in range(np.searchsorted(sizes[i, : lengths[i]], 1.01 * _MOST_EXPECTED * model.size / max(total, 1))):
+        for j in range(
+            np.searchsorted(sizes[i, : lengths[i]], 1.01 * _MOST_EXPECTED * model.size / max(total, 1))
+        ):
             firsts[i, j] = ratio(_least_count(sizes[i, j], total, model), sizes[i, j], total, model)
     return firsts
 
@@ -49,30 +52,44 @@ def _least_count(size: float, total: float, model: Likelihood) -> float:
 @helper
 def add_by_pages(plan: Plan, group: Group, left: int, maps: Maps, model: Likelihood) -> int:
     """Add the first `left` windows, last first, as far as possible. Return how many are left."""
-    growth = maps.growth
-    if len(growth.firsts) == 0 or expected_cases(plan.sizes[np.uintp(left - 1)], 0.0, maps.totals[0], model) >= _MOST_EXPECTED:
+    growth, expected = maps.growth, expected_cases(plan.sizes[np.uintp(left - 1)], 0.0, maps.totals[0], model)
+    if len(growth.firsts) == 0 or expected > _MOST_EXPECTED:
         return left
     _plan(plan, maps, model)
+    firsts = growth.firsts[group.row]
     for column in range(max(group.start - GROUP, 0), group.start, 8):  # for the chain's next group
-        prefetch(growth.firsts[group.row], column)
+        prefetch(firsts, column)
+    return _walk(plan, group, left, maps.counts, firsts[group.start :], growth.near, growth.far, model.low)
+
+
+@apart
+def _walk(
+    plan: Plan, group: Group, left: int, counts: Ints, firsts: Floats, near: Floats, far: Floats, both: bool
+) -> int:
+    use_widest_registers()
     running = load(group.running, 0)
     while left > 0:
         g = np.uintp(left - 1)
-        low, first = plan.lows[g], growth.firsts[group.row, np.uintp(group.start) + g]
-        if model.low and any_below(running, low):
+        low, short = plan.lows[g], not any_above(running, plan.page_ends[g])
+        if (both and any_below(running, low)) or not (short or most(running) <= plan.highs[g]):
             break
-        expect_counts(group, g, maps)
-        if not has_weight(group, g):
-            pass_on(group, g)
-        elif not any_above(running, plan.page_ends[g]):
-            ratios = first_entries(first, plan, g, growth)
-            page = with_first(ratios, first if model.low else 1.0), further(ratios, low, plan, g, growth)
-            add_ratios((excess(arrange(running), low), *page), group, g)
-        elif most(running) <= plan.highs[g]:
-            add_ratios(_ratios(running, first, plan, g, growth, model), group, g)
+        if has_weight(group, g):
+            ratios, places = first_entries(firsts[g], plan, g, near), excess(arrange(running), low)
+            first, second = ratios if both else with_first(ratios, 1.0), further(ratios, low, plan, g, far)
+            if short and len(group.sums) == 1:
+                _add_page((places, first, second), group, 0, g)
+            elif short:
+                add_ratios(_read_page((places, first, second)), group, g)
+            else:
+                soon = (
+                    STRIDE * plan.lows[np.uintp(max(left - 3, 0))]
+                )  # long tables seldom find these in the cache
+                prefetch(near, soon)
+                prefetch(near, soon + 8)
+                add_ratios(_turn_pages(places, first, second, plan, g, far), group, g)
         else:
-            break
-        left, running = left - 1, step_back(running, group, g, maps)
+            pass_on(group, g)
+        left, running = left - 1, step_back(running, group, g, counts)
     store(group.running, 0, running)
     return left
 
@@ -97,20 +114,13 @@ def _plan(plan: Plan, maps: Maps, model: Likelihood) -> None:
 
 
 @helper
-def _ratios(
-    counts: Numeric, least: float, plan: Plan, g: np.uintp, growth: Growth, model: Likelihood
+def _turn_pages(
+    places: Numeric, first: Numeric, second: Numeric, plan: Plan, g: np.uintp, far: Floats
 ) -> Numeric:
-    low, last, ratios = plan.lows[g], most(counts) - plan.lows[g], first_entries(least, plan, g, growth)
-    soon = (
-        STRIDE * plan.lows[np.uintp(max(np.intp(g) - 2, 0))]
-    )  # with long tables, these seldom fit the cache
-    prefetch(growth.near, soon)
-    prefetch(growth.near, soon + 8)
-    held, stop = hold(excess(arrange(counts), low)), PAGE
-    first, second = with_first(ratios, least if model.low else 1.0), further(ratios, low, plan, g, growth)
+    low, last, held, stop = plan.lows[g], most(places), hold(places), PAGE
     while True:
         held = turn_page(held, first, second, stop)
         if stop > last:
             return entries(held)
-        first = further(second, low + stop - STRIDE, plan, g, growth)
-        second, stop = further(first, low + stop, plan, g, growth), stop + PAGE
+        first = further(second, low + stop - STRIDE, plan, g, far)
+        second, stop = further(first, low + stop, plan, g, far), stop + PAGE

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 from numba.extending import register_jitable
 
-from ..._types import Numeric
+from ..._types import Floats, Numeric
 from ..formulas import LARGEST_EXPONENT, STRIDE, TINY, expected_cases
-from ..layout import LANES, Growth, Likelihood
+from ..layout import LANES, Likelihood
 from .doubles import multiply_add, powers, segment
 from .elementary import exp
 from .groups import GROUP
@@ -94,13 +94,13 @@ def plan_odds(plan: Plan, model: Likelihood) -> None:
 
 
 @helper
-def first_entries(first: float, plan: Plan, g: np.uintp, growth: Growth) -> Numeric:
+def first_entries(first: float, plan: Plan, g: np.uintp, near: Floats) -> Numeric:
     """Take the ratio of a window's least count, and return those of STRIDE counts from there."""
     rising = powers(first, (plan.odds[0, g], plan.odds[1, g], plan.odds[2, g], plan.odds[3, g]))
-    return multiply_add(segment(growth.near, STRIDE * plan.lows[g]), rising, 0.0)
+    return multiply_add(segment(near, STRIDE * plan.lows[g]), rising, 0.0)
 
 
 @helper
-def further(ratios: Numeric, count: int, plan: Plan, g: np.uintp, growth: Growth) -> Numeric:
+def further(ratios: Numeric, count: int, plan: Plan, g: np.uintp, far: Floats) -> Numeric:
     """Take the ratios of the counts from `count` on, and return those of STRIDE cases more."""
-    return multiply_add(multiply_add(segment(growth.far, count), plan.odds[4, g], 0.0), ratios, 0.0)
+    return multiply_add(multiply_add(segment(far, count), plan.odds[4, g], 0.0), ratios, 0.0)

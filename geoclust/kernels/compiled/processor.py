@@ -50,17 +50,20 @@ def opaque(builder: Any, value: Any) -> Any:
     return builder.asm(ir.FunctionType(value.type, [value.type]), "", "=r,0", [value], False)
 
 
+def fetch_ahead(builder: Any, pointer: Any) -> None:
+    """Start to bring the 64 bytes around a pointer to the cache."""
+    place = builder.bitcast(pointer, cgutils.voidptr_t)
+    flags = [ir.IntType(32)(flag) for flag in (0, 3, 1)]  # to be read, soon, as data
+    kind = ir.FunctionType(ir.VoidType(), [value.type for value in (place, *flags)])
+    builder.call(cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0"), [place, *flags])
+
+
 @intrinsic
 def prefetch(_: Any, array: Any, start: Any) -> Any:
     """Start to bring the 64 bytes around a place in a contiguous array to the cache."""
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        place = builder.bitcast(address(context, builder, array, args[0], args[1], 1), cgutils.voidptr_t)
-        flags = [ir.IntType(32)(flag) for flag in (0, 3, 1)]  # to be read, soon, as data
-        kind = ir.FunctionType(ir.VoidType(), [value.type for value in (place, *flags)])
-        builder.call(
-            cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0"), [place, *flags]
-        )
+        fetch_ahead(builder, address(context, builder, array, args[0], args[1], 1))
         return context.get_dummy_value()
 
     return types.none(array, types.intp), generate

@@ -52,7 +52,7 @@ def add_by_tables(
         plan.highs[g] = most(running)
         if model.low:
             plan.lows[g] = least(running)
-        running = step_back(running, group, g, maps)
+        running = step_back(running, group, g, maps.counts)
     store(group.running, 0, running)
     _plan(plan, scale, maps, model)
 
@@ -108,11 +108,11 @@ def _places(counts: Numeric, plan: Plan, g: np.uintp, model: Likelihood) -> Nume
 @helper
 def _grow(table: Floats, places: Ints, plan: Plan, g: np.uintp, maps: Maps, model: Likelihood) -> None:
     """Make the table of window `g` by multiplying, and turn its counts into `places`."""
-    low, ratios = plan.lows[g], first_entries(plan.firsts[g], plan, g, maps.growth)
+    low, ratios = plan.lows[g], first_entries(plan.firsts[g], plan, g, maps.growth.near)
     store(places, 0, _places(load(places, 0), plan, g, model))
     store(table, 0, ratios)
     for step in range((plan.highs[g] - low) // STRIDE):
-        ratios = further(ratios, low + STRIDE * step, plan, g, maps.growth)
+        ratios = further(ratios, low + STRIDE * step, plan, g, maps.growth.far)
         store(table, step + 1, ratios)
     if not model.low:
         table[0] = 1.0

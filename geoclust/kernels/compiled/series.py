@@ -6,34 +6,25 @@ under 3e-12 (1 + LLR). This needs AVX-512.
 """
 
 import math
+from collections.abc import Iterator
 from functools import partial
 from typing import Any
 
 import numpy as np
 from llvmlite import ir
 from numba import types
+from numba.core import cgutils
 from numba.extending import intrinsic
 from numpy.polynomial import Chebyshev, Polynomial
 
-from ..._types import Floats, Numeric
+from ..._types import Floats, Ints
 from ..formulas import expected_cases
 from ..layout import LANES, Likelihood
-from .doubles import REGISTER, fused, multiply_add
-from .groups import (
-    GROUP,
-    Group,
-    Maps,
-    add_products,
-    cell_before,
-    expect_counts,
-    has_weight,
-    pass_on,
-    step_back,
-    weight,
-)
-from .jit import helper
+from .doubles import REGISTER, fused
+from .groups import GROUP, Group, Maps, add_ratios, adder, has_weight, pass_on, reader, step_back
+from .jit import apart, helper
 from .plans import N_TERMS, Plan, deviation, least_expected, safe_departure
-from .processor import SHORTS, avx_512, opaque, prefetch, woven
+from .processor import SHORTS, avx_512, opaque, woven
 from .vectors import (
     Vector,
     address,
@@ -51,7 +42,7 @@ from .vectors import (
     use_widest_registers,
 )
 
-PART = LANES // 2  # lanes that are evaluated together: more would not fit the registers
+_PART = 8  # registers that are evaluated together
 _RANGE = 0.06  # of x
 _UNITS = 2**16  # to a case: departures are whole numbers of these
 _NARROWEST = 10.0  # standard deviation, below which the square of half a unit would matter
@@ -75,6 +66,7 @@ _POWER = _shortened(
 
 _WHOLES = ir.VectorType(ir.IntType(64), 8)
 _ALL_LANES, _ROUND_AS_USUAL, _ROUND_DOWN = ir.IntType(8)(-1), ir.IntType(32)(4), ir.IntType(32)(9)
+_ROUNDER = REGISTER([1.5 * 2**48] * 8)  # adding it leaves the sixteenths in a number's last bits
 _SIXTEENTHS_DOWN = ir.IntType(32)(4 << 4 | 9)
 
 
@@ -87,19 +79,26 @@ def add_by_series(plan: Plan, group: Group, left: int, scale: float, maps: Maps,
     if not maps.growth.is_deviance or utmost > _reach(size / model.size, total, model):
         return left
     _plan(plan, scale, maps, model)
-    sign, floor = 1 if model.high else -1, -(2**31) if model.high and model.low else 0
+    return _walk(plan, group, left, maps.counts, model.high, model.low)
+
+
+@apart
+def _walk(plan: Plan, group: Group, left: int, counts: Ints, high: bool, low: bool) -> int:
+    use_widest_registers()
+    sign, floor = 1 if high else -1, -(2**31) if high and low else 0
     while left > 0:
-        g = np.uintp(left - 1)
-        if any_above(running, plan.highs[g]) or (model.low and any_below(running, plan.lows[g])):
+        g, running = np.uintp(left - 1), load(group.running, 0)
+        if any_above(running, plan.highs[g]) or (low and any_below(running, plan.lows[g])):
             break
-        left -= 1
         store(plan.departures, 0, _departures(running, sign, plan.origins[g], floor))
-        running = step_back(running, group, g, maps)
-        if has_weight(group, g):
-            _add_window(plan, group, g, maps)
-        else:
+        store(group.running, 0, step_back(running, group, g, counts))
+        if not has_weight(group, g):
             pass_on(group, g)
-    store(group.running, 0, running)
+        elif len(group.sums) == 1:
+            _add_series((plan.departures, plan.terms, g), group, 0, g)
+        else:
+            add_ratios(_read_series((plan.departures, plan.terms, g)), group, g)
+        left -= 1
     return left
 
 
@@ -149,35 +148,6 @@ def _expand(plan: Plan, g: int, scale: float, total: float, model: Likelihood) -
     plan.terms[N_TERMS - 1, g] = lower
 
 
-@helper
-def _add_window(plan: Plan, group: Group, g: np.uintp, maps: Maps) -> None:
-    # On maps with such windows, the rows of counts and sums seldom fit the cache.
-    following = cell_before(group, g, 1) * LANES if group.sums.shape[1] > 1 else 0
-    _add_part(plan, group, g, 0, following)
-    expect_counts(group, g, maps)
-    _add_part(plan, group, g, PART, following)
-
-
-@helper
-def _add_part(plan: Plan, group: Group, g: np.uintp, lane: int, following: int) -> None:
-    d = _as_floats(plan.departures, lane)
-    exponents = multiply_add(d, plan.terms[N_TERMS - 1, g], plan.terms[N_TERMS - 2, g])
-    for k in range(N_TERMS - 3, -1, -1):
-        exponents = multiply_add(exponents, d, plan.terms[k, g])
-    exponents = multiply_add(exponents, d, 0.0)
-    for line in range(0, PART, 8):
-        prefetch(group.sums, following + lane + line)
-    for k in range(1, len(group.sums)):
-        _add_powers(exponents, group, k, g, lane)
-    _add_powers(exponents, group, 0, g, lane)
-
-
-@helper
-def _add_powers(exponents: Numeric, group: Group, k: int, g: np.uintp, lane: int) -> None:
-    left, right = power_of_two(exponents, weight(group, k, g))
-    add_products(left, right, group, k, g, lane)
-
-
 @intrinsic
 def _departures(_: Any, counts: Any, sign: Any, origin: Any, floor: Any) -> Any:
     """Return max(sign * counts * _UNITS + origin, floor), which stops at the ends of 32 bits."""
@@ -201,46 +171,40 @@ def _departures(_: Any, counts: Any, sign: Any, origin: Any, floor: Any) -> Any:
     return Vector(types.int32)(counts, types.int64, types.int64, types.int32), generate
 
 
-@intrinsic
-def _as_floats(_: Any, words: Any, start: Any) -> Any:
-    """Convert PART numbers. That is faster from memory than from registers."""
-
-    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        first = opaque(builder, address(context, builder, words, args[0], args[1], 8))
-        parts = (builder.load(builder.gep(first, [args[1].type(n)]), align=4) for n in range(PART // 8))
-        return joined(builder, [builder.sitofp(part, REGISTER) for part in parts])
-
-    return Vector(types.float64, PART)(words, types.intp), generate
-
-
-@intrinsic
-def power_of_two(_: Any, exponents: Any, weight: Any) -> Any:
-    """Return two factors of weight 2ˣ, for these exponents x.
+def _evaluate(context: Any, builder: Any, kind: Any, source: Any, weight: Any) -> Iterator[Any]:
+    """Yield two factors of w LR = w 2ˣ, given the departures, the terms of x, and their column.
 
     Write x = k + r, with r under a sixteenth. Then 2ᵏ is one of 16 numbers times a whole power of two, and 2ʳ
     is a short polynomial, whose last coefficient is moved into those numbers.
     """
-
-    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        call, rests, powers = partial(avx_512, context, builder, REGISTER), [], []
-        left, right = (
-            builder.fmul(
-                REGISTER([_POWER[-1] * 2 ** (n / 16) for n in range(start, start + 8)]),
-                repeat(builder, args[1], 8),
-            )
-            for start in (0, 8)
-        )
-        for x in pieces(builder, args[0], 8):
+    call, (words, table, g) = (
+        partial(avx_512, context, builder, REGISTER),
+        cgutils.unpack_tuple(builder, source),
+    )
+    first = opaque(builder, address(context, builder, kind[0], words, g.type(0), 8))
+    column = builder.gep(context.make_array(kind[1])(context, builder, table).data, [g])
+    sixteenths = ([_POWER[-1] * 2 ** (n / 16) for n in range(start, start + 8)] for start in (0, 8))
+    left, right = (fused(builder, REGISTER(half), weight, 0.0) for half in sixteenths)
+    for start in range(0, LANES // 8, _PART):
+        column = opaque(builder, column)  # the terms are read again, which frees their registers meanwhile
+        terms = [builder.load(builder.gep(column, [g.type(k * GROUP)])) for k in range(N_TERMS)]
+        wholes = (builder.load(builder.gep(first, [g.type(start + n)]), align=4) for n in range(_PART))
+        d = joined(builder, [builder.sitofp(own, REGISTER) for own in wholes])  # fastest from memory
+        rests, powers = [], []
+        for x in pieces(builder, _polynomial(builder, [0.0, *terms], d), 8):
             rests.append(call("mask.reduce.pd.512", x, _SIXTEENTHS_DOWN, x, _ALL_LANES, _ROUND_AS_USUAL))
-            k = call(
-                "add.pd.512", x, REGISTER([1.5 * 2**48] * 8), _ROUND_DOWN
-            )  # its last bits count sixteenths
+            k = call("add.pd.512", x, _ROUNDER, _ROUND_DOWN)
             entry = call("vpermi2var.pd.512", left, builder.bitcast(k, _WHOLES), right)
             powers.append(call("mask.scalef.pd.512", entry, x, x, _ALL_LANES, _ROUND_AS_USUAL))
-        r = joined(builder, rests)
-        value = fused(builder, r, 1.0, _POWER[-2] / _POWER[-1])
-        for coefficient in _POWER[-3::-1]:
-            value = fused(builder, value, r, coefficient / _POWER[-1])
-        return context.make_tuple(builder, signature.return_type, [value, joined(builder, powers)])
+        values = _polynomial(builder, list(_POWER / _POWER[-1]), joined(builder, rests))
+        yield from zip(pieces(builder, values, 8), powers, strict=True)
 
-    return types.UniTuple(exponents, 2)(exponents, types.float64), generate
+
+def _polynomial(builder: Any, terms: list[Any], x: Any) -> Any:
+    value = fused(builder, x, terms[-1], terms[-2])
+    for term in terms[-3::-1]:
+        value = fused(builder, value, x, term)
+    return value
+
+
+_add_series, _read_series = adder(_evaluate, looks_ahead=True), reader(_evaluate)

@@ -10,6 +10,7 @@ from typing import Any
 
 from llvmlite import ir
 from numba import types
+from numba.core import cgutils
 from numba.extending import intrinsic
 
 from ..._types import Floats, Ints, Numeric
@@ -17,7 +18,7 @@ from ..formulas import STRIDE
 from ..layout import LANES
 from .doubles import REGISTER, segment
 from .jit import helper
-from .processor import SHORTS, avx_512, has_avx_512, opaque, woven
+from .processor import SHORTS, avx_512, has_avx_512, woven
 from .vectors import Vector, joined, load, pick, pieces, repeat
 
 PAGE = 2 * STRIDE  # entries of a table that are looked at together
@@ -105,16 +106,13 @@ def entries(_: Any, held: Any) -> Any:
     return Vector(types.float64)(held), generate
 
 
-def from_one_page(
-    context: Any, builder: Any, places: Any, first: Any, second: Any, tie: Any
-) -> Iterator[Any]:
-    """Yield the entries at some arranged places, a register at a time, each fetched only when it is wanted."""
-    page, unread = (
-        _halves(builder, first, second),
-        repeat(builder, opaque(builder, builder.trunc(tie, SHORTS.element)), LANES),
-    )
-    for own in pieces(builder, woven(builder, builder.trunc(places, SHORTS), unread), 16):
-        yield from _doubles(builder, *(_fetch(context, builder, half, own) for half in page))
+def from_one_page(context: Any, builder: Any, kind: Any, source: Any, weight: Any) -> Iterator[Any]:
+    """Yield entries and their weight, given some arranged places and the two vectors of a page."""
+    places, first, second = cgutils.unpack_tuple(builder, source)
+    page = _halves(builder, first, second)
+    for own in pieces(builder, _words(builder, places), 16):
+        for register in _doubles(builder, *(_fetch(context, builder, half, own) for half in page)):
+            yield register, weight
 
 
 def _words(builder: Any, places: Any) -> Any:

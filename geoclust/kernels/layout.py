@@ -54,7 +54,8 @@ class Growth(NamedTuple):
         0
     )  # H(O + STRIDE) / H(O); both go at least 2 STRIDE past the counts that they serve
     is_deviance: bool = False  # whether the LLR is Σ O ln(O / E), as in `bounds`; that needs no array
-    firsts: Floats = np.empty((0, 0))  # where the compiled kernel starts each window's table
+    lows: Ints = np.empty((0, 0), np.int32)  # a back end may add the least count in each window's table
+    firsts: Floats = np.empty((0, 0))  # and its ratio
 
 
 class Chains(NamedTuple):

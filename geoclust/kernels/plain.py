@@ -37,10 +37,15 @@ def max_by_cell(order: Ints, values: Floats, maxima: Floats) -> None:
     np.maximum.at(maxima, cells[higher], tails[higher])
 
 
+def first_column(flags: Bools) -> Ints:
+    """Return the first column in which each row is true, or else the number of columns."""
+    first = flags.argmax(axis=1)
+    return np.where(flags[np.arange(len(flags)), first], first, flags.shape[1])
+
+
 def first_marked(order: Ints, limits: Ints, marked: Bools) -> Ints:
     """Return the column in which each chain first holds a marked cell, or its limit if that is less."""
-    found = marked.take(order[:, : max(limits.max(), 1)])
-    return np.where(found.any(axis=1), np.minimum(found.argmax(axis=1), limits), limits)
+    return np.minimum(first_column(marked.take(order[:, : max(limits.max(), 1)])), limits)
 
 
 def add_ratios(
@@ -187,6 +192,12 @@ def add_weighted_ratios(
             by_cell[-1] += np.where(
                 (llr[weight > 0] > LARGEST_EXPONENT).any(axis=0), np.inf, tails[:, 0].sum(axis=0)
             )
+
+
+def largest_mean(sums: Floats, denominators: Floats) -> Floats:
+    """Return each replicate's largest sum / denominator, over the cells whose denominator is not 0."""
+    cells = np.flatnonzero(denominators)
+    return (sums[cells] * (1 / denominators[cells, None])).max(axis=0, initial=0.0)
 
 
 def window_llr(chains: Chains, observed: Floats, total: float, model: Likelihood) -> Floats:

@@ -47,8 +47,9 @@ class AverageRatio:
     denominators: Floats | None
     _growths: dict[int, tuple[object, Growth]] = field(default_factory=dict, repr=False, compare=False)
 
-    def growth(self, b: int, chains: Chains, totals: Floats, key: object) -> Growth:
-        """Return what speeds up block `b`. Unless it is streamed, that is kept while `key` stays the same."""
+    def growth(self, b: int, chains: Chains, totals: Floats) -> Growth:
+        """Return what speeds up block `b`. Unless it is streamed, that is kept while the totals are alike."""
+        key = backend().NAME, totals.min(), totals.max()
         known, growth = self._growths.get(b, (None, Growth()))
         if known != key:
             growth = backend().growth_of(chains, totals, self.model)
@@ -67,14 +68,7 @@ class AverageRatio:
             (sums,) = _add_up([self], batch, shift)
         if self.denominators is None:
             return np.log(sums[-1]) + shift
-        factors, best = (
-            1 / np.where(self.denominators > 0, self.denominators, np.inf)[:, None],
-            np.zeros(LANES),
-        )
-        for start in range(0, len(factors), 256):  # so many rows stay in the cache
-            rows = slice(start, start + 256)
-            best = np.maximum(best, (sums[:-1][rows] * factors[rows]).max(axis=0))
-        return np.log(best) + shift
+        return np.log(backend().largest_mean(sums, self.denominators)) + shift
 
 
 @dataclass(frozen=True)
@@ -106,11 +100,10 @@ def _add_up(averages: list[AverageRatio], batch: Batch, shift: Floats) -> Floats
     by_cell = any(average.denominators is not None for average in averages)
     sums = aligned_zeros((len(averages), len(batch.counts) * by_cell + 1, LANES), np.float64)
     model, add = averages[0].model, backend().add_weighted_ratios
-    key = backend().NAME, batch.totals.min(), batch.totals.max()
     for b, chains in enumerate(averages[0].chains):
         checkpoint()
         given = [average.weights[b] for average in averages]
         weights = np.stack(given) if len(given) > 1 else np.ascontiguousarray(given[0])[None]
-        growth = averages[0].growth(b, chains, batch.totals, key)
+        growth = averages[0].growth(b, chains, batch.totals)
         add(chains, weights, batch.counts, batch.totals, growth, shift, model, sums)
     return sums

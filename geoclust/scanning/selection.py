@@ -13,10 +13,10 @@ import numpy as np
 
 from .._types import Bools, Floats, Ints
 from ..kernels import backend
+from ..kernels.plain import first_column
 from ..region.ties import TIE
 from ..simulation.pvalues import rounding
 from ..study.scored import Found, Scored
-from ..windows.blocks import first_column
 from .ranking import Limits, best_of_each_centre, best_of_rows, first_limits, ranked
 
 Overlap: TypeAlias = Literal[

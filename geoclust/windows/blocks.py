@@ -129,12 +129,6 @@ class WindowSet:
         self.weights = self.per_block(partial(_even_weights, self.blocks, each), workers)
 
 
-def first_column(flags: Bools) -> Ints:
-    """Return the first column in which each row is true, or else the number of columns."""
-    first = flags.argmax(axis=1)
-    return np.where(flags[np.arange(len(flags)), first], first, flags.shape[1])
-
-
 def total_weight(weights: Floats) -> float:
     """Return the sum by which the centres' weights are divided."""
     if not weights.any():

@@ -11,9 +11,10 @@ from .. import _text
 from .._checks import InputError
 from .._messages import arg
 from .._types import Bools, Floats, Ints
+from ..kernels.plain import first_column
 from ..region.region import Region
 from ..region.ties import TIE
-from .blocks import Block, WindowSet, first_column
+from .blocks import Block, WindowSet
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,8 @@ import pandas as pd
 from .._checks import InputError
 from .._messages import arg
 from .._types import Bools, Floats, Ints
-from .blocks import Block, first_column
+from ..kernels.plain import first_column
+from .blocks import Block
 from .rounded import Circles, EllipseFamily
 
 

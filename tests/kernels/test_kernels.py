@@ -15,7 +15,7 @@ from scipy import special, stats
 import geoclust as gc
 from geoclust import kernels
 from geoclust.kernels import bounds, formulas, plain, sieve
-from geoclust.kernels.layout import Score
+from geoclust.kernels.layout import LANES, Score
 from geoclust.models.bernoulli import BernoulliLikelihood
 from geoclust.models.poisson import PoissonLikelihood
 
@@ -51,6 +51,12 @@ def test_the_short_loops_against_plain_python(name, seed):
         holding = [(i, j) for i, j in np.argwhere(ends) if j < limits[i] and cell in order[i, : j + 1]]
         assert sums[cell] == pytest.approx(sum(weights[at] * np.exp(llr[at]) for at in holding), rel=1e-13)
         assert largest[cell] == max((llr[at] for at in holding), default=-1)
+
+    sums, denominators = rng.random((10, LANES)), rng.random(9) * marked
+    means = [row / own for row, own in zip(sums, denominators, strict=False) if own > 0]
+    assert_allclose(
+        loops.largest_mean(sums, denominators), np.max([np.zeros(LANES), *means], axis=0), rtol=1e-15
+    )
 
     keys = (rng.integers(0, 5, rng.integers(40)) << 40).astype(np.uint64)  # all want the same slot
     assert loops.first_occurrences(keys).tolist() == [key not in keys[:n] for n, key in enumerate(keys)]

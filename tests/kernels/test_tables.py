@@ -8,14 +8,17 @@ from decimal import Decimal
 import geopandas as gpd
 import numpy as np
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
 import geoclust as gc
-from geoclust.kernels import backend
+from geoclust.kernels import backend, compiled, plain
 from geoclust.kernels.formulas import STRIDE
 from geoclust.kernels.layout import LANES, Chains, aligned_zeros, pack
 from geoclust.models.bernoulli import BernoulliLikelihood
 from geoclust.models.poisson import PoissonLikelihood
+from geoclust.scanning.replicates import AverageRatio, Statistics
 
 
 def test_growth_follows_its_definition():
@@ -94,6 +97,69 @@ def test_an_overflow_shows_however_small_its_weight(monkeypatch, name):
     )
     assert sums[0, 0, 0] == pytest.approx(1e-200, abs=0)
     assert not np.isfinite(sums[0, 0, -1])
+
+
+@settings(max_examples=150)
+@given(
+    seed=st.integers(0, 2**32),
+    total=st.sampled_from([40, 600, 6_000, 30_000, 3_000_000]),
+    sides=st.sampled_from([(True, False), (False, True), (True, True)]),
+    min_cases=st.sampled_from([0.0, 2.0, 35.0, 40_000.0]),
+    n_sets=st.integers(1, 2),
+    by_cell=st.booleans(),
+    even=st.booleans(),
+    drift=st.sampled_from([0, 1, 4]),
+)
+def test_any_chains_against_plain_evaluation(seed, total, sides, min_cases, n_sets, by_cell, even, drift):
+    """Even sizes expect whole numbers of cases. With a drift, some lanes leave the range of a way midway."""
+    rng, n = np.random.default_rng(seed), 200
+    people = np.full(n, 7.0) if even else rng.lognormal(0, 1, n)
+    risks = people * np.exp(
+        drift * (n / total) ** 0.5 * rng.normal(size=(LANES, n)) * (rng.random((LANES, 1)) < 0.05) / 2
+    )
+    counts = pack(np.array([rng.multinomial(total, risk / risk.sum()) for risk in risks]).T, total)
+    order = np.array([rng.permutation(n)[: n - 1] for _ in range(5)], np.uint32)
+    lengths, zeros = rng.integers(1, n, 5), np.zeros((1, n - 1))
+    ends = (np.arange(n - 1) < lengths[:, None]) & (rng.random(order.shape) < 0.8)
+    weights = rng.random((n_sets, *order.shape)) * ends * (rng.random((n_sets, *order.shape)) < 0.8)
+    chains = Chains(order, lengths, ends, people[order].cumsum(axis=1), zeros, zeros, 1.0)
+    model, totals = PoissonLikelihood(people.sum(), *sides, min_cases), np.full(LANES, float(total))
+    found = []
+    for kernels in (compiled, plain):
+        found.append(aligned_zeros((n_sets, n * by_cell + 1, LANES), np.float64))
+        growth = kernels.growth_of(chains, totals, model)
+        kernels.add_weighted_ratios(
+            chains, weights, counts, totals, growth, np.zeros(LANES), model, found[-1]
+        )
+    fine = np.isfinite(found[1][:, -1]).all(axis=0)  # the other lanes overflow
+    assert fine.sum() > LANES / 2
+    assert_allclose(found[0][..., fine], found[1][..., fine], rtol=1e-9)
+
+
+def test_a_count_far_on_the_side_that_is_not_sought():
+    """Its departure does not fit the 16 bits that the polynomial takes."""
+    model, totals, zero = PoissonLikelihood(1.0, True, False, 2.0), np.full(LANES, 4e5), np.zeros((1, 1))
+    chains = Chains(np.zeros((1, 1), np.uint32), np.ones(1, np.intp), zero == 0, zero + 0.5, zero, zero, 1.0)
+    counts = pack(np.linspace(0, 200_000, LANES).astype(int)[None], 400_000)
+    sums, growth = aligned_zeros((1, 1, LANES), np.float64), compiled.growth_of(chains, totals, model)
+    compiled.add_weighted_ratios(
+        chains, np.ones((1, 1, 1)), counts, totals, growth, np.zeros(LANES), model, sums
+    )
+    assert_allclose(sums, 1, rtol=1e-14)
+
+
+def test_what_is_kept_for_one_total_is_not_used_for_another(monkeypatch):
+    rng = np.random.default_rng(3)
+    order, zeros = np.array([rng.permutation(30)[:20] for _ in range(3)], np.uint32), np.zeros((1, 20))
+    sizes = np.arange(1.0, 21) + np.zeros((3, 1))
+    chains = Chains(order, np.full(3, 20), sizes > 0, sizes, zeros, zeros, 1.0)
+    model, found = PoissonLikelihood(30.0, True, False, 2.0), []
+    batches = [rng.multinomial(total, np.full(30, 1 / 30), LANES) for total in (100, 100, 170, 100)]
+    for name in ("numba", "numpy"):
+        monkeypatch.setenv("GEOCLUST_BACKEND", name)
+        statistics = Statistics([AverageRatio([chains], model, "prior", [1 / sizes], np.ones(30))], 20, 0.0)
+        found.append([statistics(counts) for counts in batches])
+    assert_allclose(*found, rtol=1e-12)
 
 
 def uneven_map(total):

@@ -1,5 +1,7 @@
 """The user's own prior on the radius."""
 
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
 from brute_force import BruteForce
@@ -69,7 +71,8 @@ def test_the_clusters_are_circles_that_the_prior_allows(method, law):
     assert result.cells.loc[result.members(1), "posterior"].min() > 0.5
 
 
-def test_a_huge_cluster_outweighs_the_far_tail():
+@pytest.mark.parametrize("tail", ["sf", "ccdf"])  # the second is its name in scipy's newer distributions
+def test_a_huge_cluster_outweighs_the_far_tail(tail):
     gdf, rate = random_map(1), 25
     gdf["cases"] = gdf["population"] * np.where(gdf.geometry.x < gdf.geometry.x.median(), 9, 1) // 10
     brute = BruteForce(gdf, max_radius=4, max_population=1)
@@ -77,5 +80,7 @@ def test_a_huge_cluster_outweighs_the_far_tail():
     following = np.where(np.diff(brute.centre, append=-1) == 0, np.roll(radius, -1), 4)
     weights = np.exp(-rate * radius) - np.exp(-rate * following)
     expected = special.logsumexp(brute.llr(brute.cases), b=weights / weights.sum())
-    result = gc.scan(gdf, "cases", prior="uniform", radius_prior=stats.expon(scale=1 / rate), **OPTIONS)
+    law = stats.expon(scale=1 / rate)
+    prior = law if tail == "sf" else SimpleNamespace(cdf=law.cdf, ccdf=law.sf)
+    result = gc.scan(gdf, "cases", prior="uniform", radius_prior=prior, **OPTIONS)
     assert result.statistic == pytest.approx(expected, rel=1e-12)

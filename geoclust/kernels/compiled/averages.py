@@ -1,8 +1,8 @@
 """Weighted sums of likelihood ratios in each replicate. These need the score of every window.
 
 Where all replicates have the same total, a window's ratio depends only on its count, and the counts lie in a
-narrow range. So a table of that range will do, in which each replicate looks its own up. There are three ways,
-each slower and more general than the last: `series`, `pages` and `ratios`. Each goes on while it can.
+narrow range. So a table of that range will do, in which each replicate looks its own up. Of three ways, each
+goes on while it can: `series` stands in for long tables, `pages` has short ones, and `ratios` takes the rest.
 
 A cell's sum gets a chain's *tail*: the windows from that cell's on. So the chains are walked backwards.
 """

@@ -8,15 +8,16 @@ from numba.core import cgutils
 from numba.extending import intrinsic
 
 from ..formulas import STRIDE
-from .vectors import Vector, address, broadcast, joined, repeat
+from .vectors import Vector, address, joined, repeat
 
 REGISTER = ir.VectorType(ir.DoubleType(), 8)  # the widest that there is
 
 
 def fused(builder: Any, vector: Any, factor: Any, term: Any) -> Any:
     """Return vector * factor + term, where the last two may also be numbers or constants."""
+    factor, term = (ir.DoubleType()(v) if isinstance(v, float) else v for v in (factor, term))
     factor, term = (
-        broadcast(builder, ir.DoubleType()(v) if isinstance(v, float) else v, vector) for v in (factor, term)
+        v if v.type == vector.type else repeat(builder, v, vector.type.count) for v in (factor, term)
     )
     name = f"llvm.fmuladd.v{vector.type.count}f64"
     function = cgutils.get_or_insert_function(
@@ -36,13 +37,12 @@ def segment(_: Any, array: Any, start: Any) -> Any:
 
 
 @intrinsic
-def multiply_add(_: Any, vector: Any, factor: Any, term: Any) -> Any:
-    """Return vector * factor + term, where the last two are numbers or vectors."""
-
-    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        return fused(builder, *args)
-
-    return vector(vector, *(v if isinstance(v, Vector) else types.float64 for v in (factor, term))), generate
+def multiply(_: Any, vector: Any, factor: Any) -> Any:
+    """Multiply a vector by a number, or by another."""
+    kind = factor if isinstance(factor, Vector) else types.float64
+    return vector(vector, kind), lambda context, builder, signature, args: fused(
+        builder, args[0], args[1], 0.0
+    )
 
 
 @intrinsic

@@ -3,18 +3,17 @@
 import math
 from typing import Any
 
-from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic, overload
 
 from ..formulas import TINY, log_term
-from .jit import INLINED
-from .vectors import Vector, broadcast
+from .jit import INLINED, helper
 
 _LN2 = math.log(2)
 _ROUNDER = 1.5 * 2**52  # adding it leaves the nearest whole number in a float's low bits
 _ROUNDER_BITS = 0x4338000000000000
 _ONE_BITS = 0x3FF0000000000000
+_TAYLOR = tuple(1 / math.factorial(n) for n in range(12))
 
 
 def _reinterpret(context: Any, builder: Any, signature: Any, args: Any) -> Any:
@@ -52,31 +51,18 @@ def _log_term(observed: float, expected: float, excess: float) -> float:
 overload(log_term, jit_options=INLINED, strict=False)(lambda observed, expected, excess: _log_term)
 
 
-@intrinsic
-def exp(_: Any, x: Any) -> Any:
-    """Return eˣ to a relative 1e-14, for a number or a vector between -700 and 700.
+@helper
+def exp(x: float) -> float:
+    """Return eˣ to a relative 1e-14, for x between -700 and 700.
 
     Write x = k ln 2 + r, with a whole k and |r| under 0.35. Then eʳ is its Taylor series, and k is added to
     the bits of that number's exponent.
     """
-
-    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        def multiply_add(*values: Any) -> Any:
-            a, b, c = (
-                broadcast(builder, ir.DoubleType()(v) if isinstance(v, float) else v, args[0]) for v in values
-            )
-            return builder.fadd(builder.fmul(a, b, flags=["contract"]), c, flags=["contract"])
-
-        rounded = multiply_add(args[0], 1 / _LN2, _ROUNDER)
-        power = multiply_add(multiply_add(rounded, 1.0, -_ROUNDER), -_LN2, args[0])
-        terms = [1 / math.factorial(n) for n in range(12)]
-        while len(terms) > 1:  # Estrin's scheme: pair the terms, and square r
-            pairs = [multiply_add(terms[n + 1], power, terms[n]) for n in range(0, len(terms) - 1, 2)]
-            terms, power = pairs + terms[2 * len(pairs) :], builder.fmul(power, power)
-        whole = ir.VectorType(ir.IntType(64), x.count) if isinstance(x, Vector) else ir.IntType(64)
-        series, k = (builder.bitcast(value, whole) for value in (terms[0], rounded))
-        exponent = builder.shl(k, broadcast(builder, ir.IntType(64)(52), k))
-        return builder.bitcast(builder.add(series, exponent), args[0].type)
-
-    kind = x if isinstance(x, Vector) else types.float64
-    return kind(kind), generate
+    rounded = x * (1 / _LN2) + _ROUNDER
+    r = x - (rounded - _ROUNDER) * _LN2
+    r2, c = r * r, _TAYLOR
+    r4 = r2 * r2
+    series = (c[8] + r * c[9]) + r2 * (c[10] + r * c[11])
+    series = (c[4] + r * c[5]) + r2 * (c[6] + r * c[7]) + r4 * series
+    series = (c[0] + r * c[1]) + r2 * (c[2] + r * c[3]) + r4 * series
+    return _from_bits(_bits(series) + (_bits(rounded) << 52))

@@ -50,7 +50,7 @@ def last_cell(group: Group, g: np.uintp) -> int:
 @helper
 def cell_before(group: Group, g: np.uintp, steps: int) -> int:
     """Return the last cell of an earlier window, or of the chain's first."""
-    return int(group.order[np.uintp(max(group.start + np.intp(g) - steps, 0))])
+    return int(group.order[np.uintp(max(group.start + int(np.intp(g)) - steps, 0))])
 
 
 @helper
@@ -102,9 +102,9 @@ def adder(factors: Callable[..., Iterator[Any]], looks_ahead: bool = False) -> C
                 opaque(builder, address(context, builder, signature.args[n], args[n], start, 8))
                 for n, start in zip((2, 3, 3), cgutils.unpack_tuple(builder, args[4]), strict=False)
             ]
-            for n, pair in enumerate(factors(context, builder, source, args[0], args[1])):
+            for n, (left, right) in enumerate(factors(context, builder, source, args[0], args[1])):
                 own = [builder.gep(row, [ir.IntType(32)(n)]) for row in rows]
-                tail = fused(builder, *pair, builder.load(own[0], align=8))
+                tail = fused(builder, left, right, builder.load(own[0], align=8))
                 builder.store(tail, own[0], align=8)
                 if len(own) > 1:
                     builder.store(builder.fadd(tail, builder.load(own[1], align=8)), own[1], align=8)
@@ -135,7 +135,7 @@ def reader(factors: Callable[..., Iterator[Any]]) -> Any:
     def read(_: Any, source: Any) -> Any:
         def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
             pairs = factors(context, builder, source, args[0], ir.DoubleType()(1))
-            return joined(builder, [fused(builder, *pair, 0.0) for pair in pairs])
+            return joined(builder, [fused(builder, left, right, 0.0) for left, right in pairs])
 
         return Vector(types.float64)(source), generate
 

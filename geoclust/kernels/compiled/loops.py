@@ -4,7 +4,7 @@ import numpy as np
 
 from ..._types import Bools, Floats, Ints
 from ..formulas import LARGEST_EXPONENT, expected_cases, qualifies, random_word, rate_excesses
-from ..layout import Chains, Likelihood
+from ..layout import LANES, Chains, Likelihood
 from .elementary import exp
 from .jit import kernel
 
@@ -67,6 +67,17 @@ def add_ratios(
             tail, top = tail + masses[j], max(top, llr[i, j] if ends[i, j] else -1.0)
             sums[order[i, j]] += tail
             largest[order[i, j]] = max(largest[order[i, j]], top)
+
+
+@kernel
+def largest_mean(sums: Floats, denominators: Floats) -> Floats:
+    """Return each replicate's largest sum / denominator, over the cells whose denominator is not 0."""
+    best = np.zeros(LANES)
+    for cell in np.flatnonzero(denominators):
+        factor = 1 / denominators[cell]
+        for lane in range(LANES):
+            best[lane] = max(best[lane], sums[cell, lane] * factor)
+    return best
 
 
 @kernel

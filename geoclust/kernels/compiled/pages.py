@@ -26,27 +26,30 @@ def growth_of(chains: Chains, totals: Floats, model: Likelihood) -> Growth:
     growth = model.growth(totals)
     if not model.high or len(growth.far) == 0 or chains.scale != 1:
         return growth
-    return growth._replace(firsts=_first_ratios(chains.size, chains.lengths, totals[0], model))
+    widest = 1.01 * _MOST_EXPECTED * model.size / max(totals[0], 1)  # with a margin for rounding
+    lows, firsts = _first_entries(chains, widest, totals[0], model)
+    return growth._replace(lows=lows, firsts=firsts)
 
 
 @kernel
-def _first_ratios(sizes: Floats, lengths: Ints, total: float, model: Likelihood) -> Floats:
+def _first_entries(chains: Chains, widest: float, total: float, model: Likelihood) -> tuple[Ints, Floats]:
+    """Return the least count of each table, and its ratio, for the windows up to the `widest`.
+
+    If only high rates are sought, that is the last count that does not qualify.
+    """
     use_widest_registers()
-    firsts = np.empty(sizes.shape if has_avx_512() else (0, 0))
-    for i in range(len(firsts)):
-        for j in range(
-            np.searchsorted(sizes[i, : lengths[i]], 1.01 * _MOST_EXPECTED * model.size / max(total, 1))
-        ):
-            firsts[i, j] = ratio(_least_count(sizes[i, j], total, model), sizes[i, j], total, model)
-    return firsts
-
-
-@helper
-def _least_count(size: float, total: float, model: Likelihood) -> float:
-    """Return where a table starts: if only high rates are sought, at the last count that does not qualify."""
-    expected = expected_cases(size, 0.0, total, model)
-    below = expected - _DEPTH * deviation(size / model.size, total, model)
-    return np.floor(min(max(below if model.low else max(expected, least_expected(model)), 0.0), total))
+    shape = chains.size.shape if has_avx_512() else (0, 0)
+    lows, firsts = np.empty(shape, np.int32), np.empty(shape)
+    for i in range(len(lows)):
+        sizes = chains.size[i, : chains.lengths[i]]
+        n = np.searchsorted(sizes, widest)
+        for j in range(n):
+            expected = expected_cases(sizes[j], 0.0, total, model)
+            below = expected - _DEPTH * deviation(sizes[j] / model.size, total, model)
+            lows[i, j] = min(max(below if model.low else max(expected, least_expected(model)), 0.0), total)
+        for j in range(n):
+            firsts[i, j] = ratio(float(lows[i, j]), sizes[j], total, model)
+    return lows, firsts
 
 
 @helper
@@ -55,10 +58,13 @@ def add_by_pages(plan: Plan, group: Group, left: int, maps: Maps, model: Likelih
     growth, expected = maps.growth, expected_cases(plan.sizes[np.uintp(left - 1)], 0.0, maps.totals[0], model)
     if len(growth.firsts) == 0 or expected > _MOST_EXPECTED:
         return left
-    _plan(plan, maps, model)
-    firsts = growth.firsts[group.row]
+    lows, firsts = growth.lows[group.row], growth.firsts[group.row]
+    for g in range(left):
+        plan.lows[g] = lows[np.uintp(group.start + g)]
     for column in range(max(group.start - GROUP, 0), group.start, 8):  # for the chain's next group
+        prefetch(lows, column)
         prefetch(firsts, column)
+    _plan(plan, maps, model)
     return _walk(plan, group, left, maps.counts, firsts[group.start :], growth.near, growth.far, model.low)
 
 
@@ -66,6 +72,7 @@ def add_by_pages(plan: Plan, group: Group, left: int, maps: Maps, model: Likelih
 def _walk(
     plan: Plan, group: Group, left: int, counts: Ints, firsts: Floats, near: Floats, far: Floats, both: bool
 ) -> int:
+    """Do the work of `add_by_pages`. `both` tells whether low rates are sought too."""
     use_widest_registers()
     running = load(group.running, 0)
     while left > 0:
@@ -81,9 +88,8 @@ def _walk(
             elif short:
                 add_ratios(_read_page((places, first, second)), group, g)
             else:
-                soon = (
-                    STRIDE * plan.lows[np.uintp(max(left - 3, 0))]
-                )  # long tables seldom find these in the cache
+                # With long tables, these rows seldom stay in the cache.
+                soon = STRIDE * plan.lows[np.uintp(max(left - 3, 0))]
                 prefetch(near, soon)
                 prefetch(near, soon + 8)
                 add_ratios(_turn_pages(places, first, second, plan, g, far), group, g)
@@ -96,19 +102,16 @@ def _walk(
 
 @helper
 def _plan(plan: Plan, maps: Maps, model: Likelihood) -> None:
-    """Work out the range of counts that each table can serve."""
+    """Work out the largest count that each table can serve, or -1."""
     use_widest_registers()
     total = maps.totals[0]
     largest = float(min(len(maps.growth.far) - PAGE - 1, np.iinfo(maps.counts.dtype).max))
     for g in range(GROUP):
-        expected, low = (
-            expected_cases(plan.sizes[g], 0.0, total, model),
-            _least_count(plan.sizes[g], total, model),
-        )
+        expected, low = expected_cases(plan.sizes[g], 0.0, total, model), float(plan.lows[g])
         safe = safe_departure(plan.sizes[g] / model.size, total, model)
         high = min(expected + safe, low + (LONGEST_PAGED - 1), largest)
         usable = (safe > 0) & (low <= high) & ((expected >= least_expected(model)) | (not model.low))
-        plan.lows[g], plan.highs[g] = low, high if usable else -1.0
+        plan.highs[g] = high if usable else -1.0
         plan.page_ends[g] = min(high, low + (PAGE - 1)) if usable else -1.0
     plan_odds(plan, model)
 
@@ -117,6 +120,7 @@ def _plan(plan: Plan, maps: Maps, model: Likelihood) -> None:
 def _turn_pages(
     places: Numeric, first: Numeric, second: Numeric, plan: Plan, g: np.uintp, far: Floats
 ) -> Numeric:
+    """Look the places up in a table of several pages, given its first."""
     low, last, held, stop = plan.lows[g], most(places), hold(places), PAGE
     while True:
         held = turn_page(held, first, second, stop)

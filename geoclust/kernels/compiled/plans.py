@@ -1,6 +1,6 @@
 """What is worked out for all windows of a group together, before their ratios.
 
-The loops that fill a plan have a fixed length and few steps, so that they run on vectors: a window in each lane.
+The loops that fill a plan have a fixed length and few steps, so that they run on vectors, a window a lane.
 """
 
 from typing import Any
@@ -11,7 +11,7 @@ from numba.extending import register_jitable
 from ..._types import Floats, Numeric
 from ..formulas import LARGEST_EXPONENT, STRIDE, TINY, expected_cases
 from ..layout import LANES, Likelihood
-from .doubles import multiply_add, powers, segment
+from .doubles import multiply, powers, segment
 from .elementary import exp
 from .groups import GROUP
 from .jit import helper
@@ -28,7 +28,7 @@ PLAN = np.dtype(
         ("lows", np.int32, GROUP),  # the range of counts that is served
         ("highs", np.int32, GROUP),
         ("page_ends", np.int32, GROUP),  # the largest count that one page serves
-        ("grown", np.int32, GROUP),  # whether the table is
+        ("grown", np.int32, GROUP),  # see `ratios`
         ("firsts", float, GROUP),  # the ratio of the least count
         ("odds", float, (5, GROUP)),  # (1 - e) / e, and its repeated squares up to the power STRIDE
         ("origins", np.int64, GROUP),  # see `series`
@@ -57,7 +57,7 @@ def any_rate_counts(model: Likelihood) -> bool:
 @helper
 def least_expected(model: Likelihood) -> float:
     """Return how many cases a window must expect, for `min_cases` to rule out none of its counts."""
-    return np.ceil(model.min_cases) - 1 if model.high else 0.0
+    return np.ceil(model.min_cases - 1e-9) - 1 if model.high else 0.0
 
 
 @helper
@@ -89,6 +89,7 @@ def plan_odds(plan: Plan, model: Likelihood) -> None:
     use_widest_registers()
     for g in range(GROUP):
         odds = (model.size - plan.sizes[g]) / max(plan.sizes[g], TINY)
+        # Written out, as LLVM would not vectorise a loop with an inner one.
         plan.odds[0, g], plan.odds[1, g], plan.odds[2, g] = odds, odds**2, odds**4
         plan.odds[3, g], plan.odds[4, g] = odds**8, odds**16
 
@@ -97,10 +98,10 @@ def plan_odds(plan: Plan, model: Likelihood) -> None:
 def first_entries(first: float, plan: Plan, g: np.uintp, near: Floats) -> Numeric:
     """Take the ratio of a window's least count, and return those of STRIDE counts from there."""
     rising = powers(first, (plan.odds[0, g], plan.odds[1, g], plan.odds[2, g], plan.odds[3, g]))
-    return multiply_add(segment(near, STRIDE * plan.lows[g]), rising, 0.0)
+    return multiply(segment(near, STRIDE * plan.lows[g]), rising)
 
 
 @helper
 def further(ratios: Numeric, count: int, plan: Plan, g: np.uintp, far: Floats) -> Numeric:
     """Take the ratios of the counts from `count` on, and return those of STRIDE cases more."""
-    return multiply_add(multiply_add(segment(far, count), plan.odds[4, g], 0.0), ratios, 0.0)
+    return multiply(multiply(segment(far, count), plan.odds[4, g]), ratios)

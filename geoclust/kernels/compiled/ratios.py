@@ -1,4 +1,4 @@
-"""The table of a window's likelihood ratios, for the counts that it has in a batch of replicates.
+"""The way that serves any window: a table of its ratios, for the counts that it has in a batch.
 
 Under a model with a `Growth`, the table is grown from its first entry by multiplying. Otherwise each entry
 takes logarithms. Where a table would be of no use, it has an entry for each replicate instead.

@@ -6,68 +6,45 @@ under 3e-12 (1 + LLR). This needs AVX-512.
 """
 
 import math
-from collections.abc import Iterator
-from functools import partial
 from typing import Any
 
 import numpy as np
 from llvmlite import ir
 from numba import types
-from numba.core import cgutils
 from numba.extending import intrinsic
-from numpy.polynomial import Chebyshev, Polynomial
 
-from ..._types import Floats, Ints
+from ..._types import Ints
 from ..formulas import expected_cases
 from ..layout import LANES, Likelihood
-from .doubles import REGISTER, fused
 from .groups import GROUP, Group, Maps, add_ratios, adder, has_weight, pass_on, reader, step_back
 from .jit import apart, helper
 from .plans import N_TERMS, Plan, deviation, least_expected, safe_departure
-from .processor import SHORTS, avx_512, opaque, woven
+from .polynomials import powers_of_two, shortened
+from .processor import SHORTS, woven
 from .vectors import (
     Vector,
-    address,
     any_above,
     any_below,
     extreme,
-    joined,
     least,
     load,
     most,
     pick,
-    pieces,
     repeat,
     store,
     use_widest_registers,
 )
 
-_PART = 8  # registers that are evaluated together
 _RANGE = 0.06  # of x
 _UNITS = 2**16  # to a case: departures are whole numbers of these
 _NARROWEST = 10.0  # standard deviation, below which the square of half a unit would matter
 
-
-def _shortened(taylor: list[float], low: float, high: float, n_terms: int) -> Floats:
-    """Return the polynomial of few terms that is about the nearest to a power series over a range."""
-    short = Polynomial(taylor).convert([low, high], Chebyshev).truncate(n_terms)
-    return np.asarray(short.convert(kind=Polynomial).coef, float)
-
-
 # h(x) / x², for counts that rise, fall, or may do either
 _TAYLOR = [(-1) ** k / ((k + 1) * (k + 2)) for k in range(16)]
 _RISING, _FALLING, _EITHER = (
-    _shortened(_TAYLOR, low, low + _RANGE, N_TERMS - 1) for low in (0, -_RANGE, -_RANGE / 2)
+    shortened(_TAYLOR, low, low + _RANGE, N_TERMS - 1) for low in (0, -_RANGE, -_RANGE / 2)
 )
-# 2ʳ up to a sixteenth. From this start, one of the places where the error vanishes is r = 0.
-_POWER = _shortened(
-    [math.log(2) ** k / math.factorial(k) for k in range(12)], -(math.tan(math.pi / 20) ** 2) / 16, 1 / 16, 5
-)
-
-_WHOLES = ir.VectorType(ir.IntType(64), 8)
-_ALL_LANES, _ROUND_AS_USUAL, _ROUND_DOWN = ir.IntType(8)(-1), ir.IntType(32)(4), ir.IntType(32)(9)
-_ROUNDER = REGISTER([1.5 * 2**48] * 8)  # adding it leaves the sixteenths in a number's last bits
-_SIXTEENTHS_DOWN = ir.IntType(32)(4 << 4 | 9)
+_add_series, _read_series = adder(powers_of_two, looks_ahead=True), reader(powers_of_two)
 
 
 @helper
@@ -84,6 +61,7 @@ def add_by_series(plan: Plan, group: Group, left: int, scale: float, maps: Maps,
 
 @apart
 def _walk(plan: Plan, group: Group, left: int, counts: Ints, high: bool, low: bool) -> int:
+    """Do the work of `add_by_series`, for the sides that are sought."""
     use_widest_registers()
     sign, floor = 1 if high else -1, -(2**31) if high and low else 0
     while left > 0:
@@ -169,42 +147,3 @@ def _departures(_: Any, counts: Any, sign: Any, origin: Any, floor: Any) -> Any:
         return extreme(builder, ">", words, repeat(builder, args[3], LANES))
 
     return Vector(types.int32)(counts, types.int64, types.int64, types.int32), generate
-
-
-def _evaluate(context: Any, builder: Any, kind: Any, source: Any, weight: Any) -> Iterator[Any]:
-    """Yield two factors of w LR = w 2ˣ, given the departures, the terms of x, and their column.
-
-    Write x = k + r, with r under a sixteenth. Then 2ᵏ is one of 16 numbers times a whole power of two, and 2ʳ
-    is a short polynomial, whose last coefficient is moved into those numbers.
-    """
-    call, (words, table, g) = (
-        partial(avx_512, context, builder, REGISTER),
-        cgutils.unpack_tuple(builder, source),
-    )
-    first = opaque(builder, address(context, builder, kind[0], words, g.type(0), 8))
-    column = builder.gep(context.make_array(kind[1])(context, builder, table).data, [g])
-    sixteenths = ([_POWER[-1] * 2 ** (n / 16) for n in range(start, start + 8)] for start in (0, 8))
-    left, right = (fused(builder, REGISTER(half), weight, 0.0) for half in sixteenths)
-    for start in range(0, LANES // 8, _PART):
-        column = opaque(builder, column)  # the terms are read again, which frees their registers meanwhile
-        terms = [builder.load(builder.gep(column, [g.type(k * GROUP)])) for k in range(N_TERMS)]
-        wholes = (builder.load(builder.gep(first, [g.type(start + n)]), align=4) for n in range(_PART))
-        d = joined(builder, [builder.sitofp(own, REGISTER) for own in wholes])  # fastest from memory
-        rests, powers = [], []
-        for x in pieces(builder, _polynomial(builder, [0.0, *terms], d), 8):
-            rests.append(call("mask.reduce.pd.512", x, _SIXTEENTHS_DOWN, x, _ALL_LANES, _ROUND_AS_USUAL))
-            k = call("add.pd.512", x, _ROUNDER, _ROUND_DOWN)
-            entry = call("vpermi2var.pd.512", left, builder.bitcast(k, _WHOLES), right)
-            powers.append(call("mask.scalef.pd.512", entry, x, x, _ALL_LANES, _ROUND_AS_USUAL))
-        values = _polynomial(builder, list(_POWER / _POWER[-1]), joined(builder, rests))
-        yield from zip(pieces(builder, values, 8), powers, strict=True)
-
-
-def _polynomial(builder: Any, terms: list[Any], x: Any) -> Any:
-    value = fused(builder, x, terms[-1], terms[-2])
-    for term in terms[-3::-1]:
-        value = fused(builder, value, x, term)
-    return value
-
-
-_add_series, _read_series = adder(_evaluate, looks_ahead=True), reader(_evaluate)

@@ -84,7 +84,9 @@ def turn_page(_: Any, held: Any, first: Any, second: Any, stop: Any) -> Any:
     """
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        groups, page, lower, upper = pieces(builder, args[0], 16), _halves(builder, *args[1:3]), [], []
+        groups, page = pieces(builder, args[0], 16), _halves(builder, *args[1:3])
+        lower: list[Any] = []
+        upper: list[Any] = []
         for own in zip(groups, groups[LANES // 16 :], strict=False):
             waiting = builder.icmp_signed("<", own[1], repeat(builder, args[3], 16))
             for served, half, places in zip((lower, upper), page, own, strict=True):

@@ -54,12 +54,6 @@ def repeat(builder: Any, value: Any, count: int) -> Any:
     return pick(builder, vector, [0] * count)
 
 
-def broadcast(builder: Any, value: Any, like: Any) -> Any:
-    """Repeat a number as often as `like` has lanes. A vector stays as it is."""
-    needed = isinstance(like.type, ir.VectorType) and not isinstance(value.type, ir.VectorType)
-    return repeat(builder, value, like.type.count) if needed else value
-
-
 def pieces(builder: Any, vector: Any, count: int) -> list[Any]:
     """Cut a vector into ones of `count` lanes."""
     return [pick(builder, vector, [*range(n, n + count)]) for n in range(0, vector.type.count, count)]

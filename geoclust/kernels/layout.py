@@ -50,9 +50,7 @@ class Growth(NamedTuple):
     """
 
     near: Floats = np.empty(0)  # H(O + k) / H(O) at STRIDE O + k, for each k under STRIDE
-    far: Floats = np.empty(
-        0
-    )  # H(O + STRIDE) / H(O); both go at least 2 STRIDE past the counts that they serve
+    far: Floats = np.empty(0)  # H(O + STRIDE) / H(O); both go 2 STRIDE or more past the counts served
     is_deviance: bool = False  # whether the LLR is Σ O ln(O / E), as in `bounds`; that needs no array
     lows: Ints = np.empty((0, 0), np.int32)  # a back end may add the least count in each window's table
     firsts: Floats = np.empty((0, 0))  # and its ratio

@@ -196,8 +196,11 @@ def add_weighted_ratios(
 
 def largest_mean(sums: Floats, denominators: Floats) -> Floats:
     """Return each replicate's largest sum / denominator, over the cells whose denominator is not 0."""
-    cells = np.flatnonzero(denominators)
-    return (sums[cells] * (1 / denominators[cells, None])).max(axis=0, initial=0.0)
+    cells, best = np.flatnonzero(denominators), np.zeros(LANES)
+    for start in range(0, len(cells), 256):  # so many rows stay in the cache
+        rows = cells[start : start + 256]
+        best = np.maximum(best, (sums[rows] * (1 / denominators[rows, None])).max(axis=0))
+    return best
 
 
 def window_llr(chains: Chains, observed: Floats, total: float, model: Likelihood) -> Floats:
